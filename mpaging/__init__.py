@@ -9,21 +9,18 @@ The names below and those of `mpaging.widgets` are the public interface. The mod
 are there to be read, and may be rearranged.
 """
 
-from mpaging.analysis.charging import schemes
-from mpaging.analysis.charging.audit import Ledger, audit
-from mpaging.analysis.charging.certificate import certified_ratio
-from mpaging.analysis.charging.checker import Verdict, check_scheme
+from mpaging.analysis.certificate import certified_ratio
 from mpaging.analysis.exact import expected_misses, miss_rate
+from mpaging.analysis.hard_chains import hard_chains
 from mpaging.analysis.rational import exact_ratio
-from mpaging.analysis.records import hard_chains
 from mpaging.analysis.search import search_hard_chain
-from mpaging.analysis.simulation import Estimate, Run, estimate_misses, simulate
 from mpaging.analysis.stack_distance import lru_miss_curve
+from mpaging.charging import schemes
+from mpaging.charging.audit import Ledger, audit
+from mpaging.charging.checker import Verdict, check_scheme
 from mpaging.errors import NoExactValueError, TooLargeError
 from mpaging.learning import robustness
-from mpaging.learning.bundled import RECORDED_TRACES, recorded_trace
 from mpaging.learning.estimators import fit
-from mpaging.learning.traces.read import read_trace
 from mpaging.model import instances
 from mpaging.model.chain import MarkovChain
 from mpaging.model.renewal import RenewalModel
@@ -31,12 +28,15 @@ from mpaging.policies.base import Policy
 from mpaging.policies.belady import Belady
 from mpaging.policies.frequency import LFU
 from mpaging.policies.hedge import Hedge
-from mpaging.policies.median import Median
-from mpaging.policies.optimal import Optimal, WorstDominating
-from mpaging.policies.predictive import Dominating, MaxHittingTime
 from mpaging.policies.randomized import Marker, Random
 from mpaging.policies.recency import FIFO, LRU, Clock
+from mpaging.predictive.median import Median
+from mpaging.predictive.optimal import Optimal, WorstDominating
+from mpaging.predictive.rules import Dominating, MaxHittingTime
+from mpaging.simulation import Estimate, Run, estimate_misses, simulate
 from mpaging.solvers.dominating import dominating_distribution
+from mpaging.traces.bundled import RECORDED_TRACES, recorded_trace
+from mpaging.traces.read import read_trace
 
 __all__ = [
     "FIFO",

@@ -4,7 +4,7 @@ import json
 import os
 from pathlib import Path
 
-from mpaging.learning.traces.read import read_trace
+from mpaging.traces.read import read_trace
 
 VARIABLE = "MPAGING_TRACES"
 FOLDER = Path(os.environ[VARIABLE]) if os.environ.get(VARIABLE) else None

@@ -9,8 +9,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import mpaging as mp
-from mpaging.analysis.charging.audit import audit
-from mpaging.analysis.charging.schemes import Chained
+from mpaging.charging.audit import audit
+from mpaging.charging.schemes import Chained
 
 SCHEMES = ["lpr", "updated", "chained"]
 GAP = [2, 3, 1, 0], [0, 1], [0, 1, 2, 3], [1, 2, 3, None]

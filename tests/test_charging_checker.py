@@ -5,10 +5,10 @@ import itertools
 import pytest
 
 import mpaging as mp
-from mpaging.analysis.charging import checker
-from mpaging.analysis.charging.audit import audit
-from mpaging.analysis.charging.checker import check_scheme
-from mpaging.analysis.charging.schemes import Chained, Updated
+from mpaging.charging import checker
+from mpaging.charging.audit import audit
+from mpaging.charging.checker import check_scheme
+from mpaging.charging.schemes import Chained, Updated
 
 
 def all_runs(n, k, length):

@@ -7,7 +7,7 @@ from examples import problems
 from hypothesis import given, settings
 
 import mpaging as mp
-from mpaging.analysis.charging.certificate import certified_ratio
+from mpaging.analysis.certificate import certified_ratio
 
 
 @settings(max_examples=25)

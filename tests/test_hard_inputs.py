@@ -13,8 +13,8 @@ from pytest import approx
 
 import mpaging as mp
 from mpaging.analysis.joint_chain import joint_chain
-from mpaging.model import aggregation
-from mpaging.model.recurrence import occupancy
+from mpaging.numerics import aggregation
+from mpaging.numerics.recurrence import occupancy
 from mpaging.solvers import miss_to_miss
 
 COUPLINGS = [10.0**-power for power in range(2, 15)]

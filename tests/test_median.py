@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import mpaging as mp
-from mpaging.policies import median
+from mpaging.predictive import median
 
 MODEL = mp.RenewalModel(
     [stats.uniform(5, 10), stats.expon(scale=10), stats.lomax(2, scale=10), stats.expon(scale=9)]

@@ -9,7 +9,8 @@ import pytest
 import mpaging as mp
 
 ROOT = Path(__file__).resolve().parents[1]
-LAYERS = ["errors", "progress", "model", "solvers", "policies", "analysis", "learning"]
+LAYERS = ["errors", "progress", "pages", "numerics", "model", "policies", "simulation", "charging"]
+LAYERS += ["solvers", "predictive", "analysis", "learning", "traces"]
 LAYERS += ["problems", "__init__", "widgets", "cli", "__main__"]
 
 

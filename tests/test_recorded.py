@@ -2,11 +2,11 @@
 
 import numpy as np
 import pytest
+import record_traces as record
 
 import mpaging as mp
-from mpaging.learning.bundled import FOLDER, RECORDED_TRACES, recorded_trace
 from mpaging.learning.estimators import fit
-from mpaging.learning.recorded import record
+from mpaging.traces.bundled import FOLDER, RECORDED_TRACES, recorded_trace
 
 
 def test_every_trace_has_a_file_and_a_recipe():

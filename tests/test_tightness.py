@@ -8,8 +8,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import mpaging as mp
+from mpaging.analysis.hard_chains import hard_chains
 from mpaging.analysis.rational import exact_ratio
-from mpaging.analysis.records import hard_chains
 from mpaging.widgets.gallery.tight import _ring_ratio
 
 #: A record may rise, and must never fall below these.

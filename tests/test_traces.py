@@ -13,8 +13,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from mpaging.errors import TooLargeError
-from mpaging.learning.traces import source
-from mpaging.learning.traces.read import read_trace
+from mpaging.traces import source
+from mpaging.traces.read import read_trace
 
 PAGES = [17, 3, 1234, 3, 0, 56789, 17, 255, 171, 3, 1234, 17]
 NAMES = ["home", "café", "cart", "news", "home", "42", "cart", "/", "café", "home", "news", "cart"]

@@ -1,1 +1,1 @@
-"""What a policy costs, and why: simulation, exact costs and charging schemes."""
+"""What a policy costs on a chain, and the chains on which it costs most."""

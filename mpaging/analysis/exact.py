@@ -8,15 +8,14 @@ import numpy as np
 from scipy import sparse
 
 from mpaging.analysis.joint_chain import ADVICE, JointChain, joint_chain
-from mpaging.analysis.simulation import starting_cache
 from mpaging.errors import NoExactValueError, TooLargeError, whole_number
-from mpaging.model.aggregation import MAX_DENSE, SMALL, sparse_average
 from mpaging.model.chain import MarkovChain, require_chain
-from mpaging.model.elimination import Array
-from mpaging.model.recurrence import closed_classes, occupancy
-from mpaging.model.validation import Page
+from mpaging.numerics import Array
+from mpaging.numerics.aggregation import MAX_DENSE, SMALL, sparse_average
+from mpaging.numerics.recurrence import closed_classes, occupancy
+from mpaging.pages import Page, starting_cache
 from mpaging.policies.base import Policy, require_policy
-from mpaging.policies.optimal import Optimal
+from mpaging.predictive.optimal import Optimal
 from mpaging.progress import Progress
 from mpaging.solvers.process import DecisionProcess
 

@@ -14,10 +14,10 @@ from scipy import sparse
 
 from mpaging.errors import NoExactValueError, TooLargeError
 from mpaging.model.chain import MarkovChain
-from mpaging.model.elimination import Array
-from mpaging.model.validation import Page
-from mpaging.policies.base import Policy, SortedCache, forgot_memory, victim_chances
-from mpaging.policies.predictive import Dominating
+from mpaging.numerics import Array
+from mpaging.pages import Page, SortedCache
+from mpaging.policies.base import Policy, forgot_memory, victim_chances
+from mpaging.predictive.rules import Dominating
 from mpaging.progress import Progress
 from mpaging.solvers.process import count_states, spell
 

@@ -19,8 +19,9 @@ from scipy.linalg import block_diag
 
 from mpaging.errors import NoExactValueError, TooLargeError, whole_number
 from mpaging.model.chain import MarkovChain
-from mpaging.model.elimination import Array, exits, make_table
-from mpaging.model.recurrence import class_chances, closed_classes, long_run_average
+from mpaging.numerics import Array
+from mpaging.numerics.elimination import exits, make_table
+from mpaging.numerics.recurrence import class_chances, closed_classes, long_run_average
 from mpaging.progress import Progress
 from mpaging.solvers.dominating import RULES
 from mpaging.solvers.process import spell

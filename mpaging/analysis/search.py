@@ -12,12 +12,12 @@ from scipy.special import softmax
 from mpaging.analysis.exact import miss_rate
 from mpaging.errors import whole_number
 from mpaging.model.chain import MarkovChain, require_chain
-from mpaging.model.elimination import Array
 from mpaging.model.sampling import Seed, generator
 from mpaging.model.validation import check_size
+from mpaging.numerics import Array
 from mpaging.policies.base import Policy
-from mpaging.policies.optimal import Optimal
-from mpaging.policies.predictive import ChainPolicy
+from mpaging.predictive.optimal import Optimal
+from mpaging.predictive.rules import ChainPolicy
 from mpaging.progress import Progress
 
 SPAN = 10.0  # no entry falls below exp(-SPAN) of the largest in its row, so rates stay accurate

@@ -10,19 +10,19 @@ from fractions import Fraction
 from functools import partial
 from pathlib import Path
 
-from mpaging.analysis.simulation import Run, simulate
 from mpaging.errors import whole_number
-from mpaging.learning.bundled import RECORDED_TRACES, recorded_trace
 from mpaging.learning.estimators import MAX_PAGES, fit
-from mpaging.learning.traces.read import FORMATS, read_trace
-from mpaging.model.validation import Page
+from mpaging.pages import Page
 from mpaging.policies.base import Policy
 from mpaging.policies.belady import Belady
 from mpaging.policies.frequency import LFU
 from mpaging.policies.hedge import Hedge
-from mpaging.policies.predictive import Dominating
 from mpaging.policies.randomized import Marker
 from mpaging.policies.recency import FIFO, LRU, Clock
+from mpaging.predictive.rules import Dominating
+from mpaging.simulation import Run, simulate
+from mpaging.traces.bundled import RECORDED_TRACES, recorded_trace
+from mpaging.traces.read import FORMATS, read_trace
 
 SUMMARY = "compare learned and classical policies on a trace"
 

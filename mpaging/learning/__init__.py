@@ -1,1 +1,1 @@
-"""From a file of requests to a chain: trace readers and estimators."""
+"""From past requests to a prediction: estimators, and how far to trust them."""

@@ -17,10 +17,10 @@ import numpy as np
 
 from mpaging.errors import whole_number
 from mpaging.model.chain import MarkovChain
-from mpaging.model.elimination import Array
 from mpaging.model.fitted import FittedChain, Pool
-from mpaging.model.validation import Page, as_pages, check_size
-from mpaging.policies.base import SortedCache
+from mpaging.model.validation import check_size
+from mpaging.numerics import Array
+from mpaging.pages import Page, SortedCache, as_pages
 
 MAX_PAGES = 2000  # hitting times take O(n³): a few seconds at this size
 

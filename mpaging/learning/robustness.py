@@ -12,10 +12,11 @@ import numpy as np
 
 from mpaging.errors import TooLargeError
 from mpaging.model.chain import MarkovChain, require_chain
-from mpaging.model.elimination import Array, _passages
-from mpaging.model.recurrence import closed_classes
 from mpaging.model.sampling import Seed, generator
-from mpaging.policies.predictive import Dominating
+from mpaging.numerics import Array
+from mpaging.numerics.elimination import _passages
+from mpaging.numerics.recurrence import closed_classes
+from mpaging.predictive.rules import Dominating
 from mpaging.progress import Progress
 from mpaging.solvers.dominating import Rule
 

@@ -7,10 +7,10 @@ from typing import Any, Literal
 
 import numpy as np
 
-from mpaging.model import elimination, precedence, recurrence, validation
-from mpaging.model.elimination import Array
+from mpaging.model import precedence, validation
 from mpaging.model.sampling import Seed, generator, sample_length
-from mpaging.model.validation import Page
+from mpaging.numerics import Array, elimination, recurrence
+from mpaging.pages import Page, as_pages
 from mpaging.progress import Progress
 
 ACCURACY = 1e-9  # of each α: relative from `precedence`, absolute where it only picks a victim
@@ -136,7 +136,7 @@ class MarkovChain:
             linear system for each pair. It is slower, and loses digits on a nearly decomposable
             chain.
         """
-        listed = self.labels if pages is None else validation.as_pages(pages, "pages")
+        listed = self.labels if pages is None else as_pages(pages, "pages")
         numbers, place = np.unique([self.index(page) for page in listed], return_inverse=True)
         row = self.index(last)
         if method not in ("fast", "pairs"):

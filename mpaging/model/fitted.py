@@ -3,7 +3,7 @@
 from enum import Enum
 
 from mpaging.model.chain import MarkovChain
-from mpaging.model.validation import Page
+from mpaging.pages import Page
 
 
 class Pool(Enum):

@@ -13,7 +13,8 @@ import numpy as np
 from scipy.sparse.csgraph import dijkstra
 
 from mpaging.errors import TooLargeError
-from mpaging.model.elimination import Array, censor, make_table
+from mpaging.numerics import Array
+from mpaging.numerics.elimination import censor, make_table
 
 ROUNDING = 16 * float(np.finfo(float).eps)  # the relative error allowed for in a hitting time
 MAX_ELIMINATED = 2048

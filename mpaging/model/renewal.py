@@ -5,9 +5,9 @@ from typing import Any, SupportsIndex, overload
 
 import numpy as np
 
-from mpaging.model.elimination import Array
 from mpaging.model.sampling import Seed, generator, sample_length
-from mpaging.model.validation import Page, as_pages
+from mpaging.numerics import Array
+from mpaging.pages import Page, as_pages
 
 HALF = 0.5 * (1 + 1e-12)  # a chance of exactly one half must count as such after rounding
 FAR_TAIL = 1e-8  # below this, SciPy's inverse of a tail probability may have lost its digits

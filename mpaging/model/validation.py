@@ -1,15 +1,13 @@
 """Turn what a reader typed into a transition matrix, or say what is wrong with it."""
 
-import operator
-from collections.abc import Hashable, Iterable
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 
 from mpaging.errors import TooLargeError
-from mpaging.model.elimination import Array
-
-Page = Hashable
+from mpaging.numerics import Array
+from mpaging.pages import Page, as_pages
 
 ROW_TOLERANCE = 1.0001e-3  # thirds typed as 0.333 are rounding; anything further off is a slip
 MAX_PAGES = 5000
@@ -61,22 +59,6 @@ def page_labels(labels: Iterable[Page], size: int) -> tuple[Page, ...]:
             f"entries of which {len(set(pages))} differ."
         )
     return pages
-
-
-def as_pages(pages: Iterable[Page], name: str) -> list[Page]:
-    """A list of pages, with NumPy's numbers turned into Python's."""
-    if type(pages) is np.ndarray and pages.ndim == 1 and pages.dtype.kind in "iu":
-        return list(pages.tolist())  # integers need none of the checks below
-    try:
-        listed: list[Page] = list(pages.tolist() if hasattr(pages, "tolist") else pages)
-        distinct = set(listed)
-    except TypeError as error:
-        raise ValueError(
-            f"{name} must be a flat sequence of pages, such as numbers or strings ({error})."
-        ) from None
-    if None in distinct or any(map(operator.ne, distinct, distinct)):
-        raise ValueError(f"{name} holds None or NaN, which cannot name a page. Remove it.")
-    return listed
 
 
 def _floats(values: Any, name: str) -> Array:

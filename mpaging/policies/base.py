@@ -1,12 +1,12 @@
 """The protocol that every policy follows, for the simulator and the exact evaluator alike."""
 
 import math
-from collections.abc import Collection, Iterator, Sequence
-from typing import Any, overload
+from collections.abc import Collection, Sequence
+from typing import Any
 
 import numpy as np
 
-from mpaging.model.validation import Page
+from mpaging.pages import Page, SortedCache
 
 #: One page, or the probability of each of several.
 Victim = Page | dict[Page, float]
@@ -72,36 +72,6 @@ class Policy:
     def _memories(self, n: int, k: int) -> int:
         """Roughly how many memories go with one cache and last page, if any request can follow."""
         return 1
-
-
-class SortedCache(Sequence[Page]):
-    """A policy's view of the cache. The order is fixed, so it can carry no hidden memory."""
-
-    def __init__(self, pages: Collection[Page]) -> None:
-        self._pages = pages
-
-    def __contains__(self, page: object) -> bool:
-        return page in self._pages
-
-    def __len__(self) -> int:
-        return len(self._pages)
-
-    def __iter__(self) -> Iterator[Page]:
-        pages: list[Any] = list(self._pages)
-        try:
-            return iter(sorted(pages))
-        except TypeError:  # numbers and strings together
-            return iter(sorted(pages, key=repr))
-
-    @overload
-    def __getitem__(self, position: int) -> Page: ...
-    @overload
-    def __getitem__(self, position: slice) -> Sequence[Page]: ...
-    def __getitem__(self, position: int | slice) -> Page | Sequence[Page]:
-        return list(self)[position]
-
-    def __repr__(self) -> str:
-        return repr(list(self))
 
 
 def require_policy(policy: object) -> Policy:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from mpaging.model.validation import Page
+from mpaging.pages import Page
 from mpaging.policies.base import Policy
 
 #: The time, and a heap of (minus the time of its next request, page), farthest page on top.

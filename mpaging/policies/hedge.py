@@ -13,8 +13,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mpaging.model.validation import Page
-from mpaging.policies.base import Policy, SortedCache, draw_victim, forgot_memory, require_policy
+from mpaging.pages import Page, SortedCache
+from mpaging.policies.base import Policy, draw_victim, forgot_memory, require_policy
 
 
 class Hedge(Policy):

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from mpaging.model.validation import Page
+from mpaging.pages import Page
 from mpaging.policies.base import Policy, Victim
 
 

@@ -4,7 +4,7 @@ import math
 from collections import OrderedDict
 from collections.abc import Sequence
 
-from mpaging.model.validation import Page
+from mpaging.pages import Page
 from mpaging.policies.base import Policy
 
 #: The cached pages from front to back, each with its reference bit (which only Clock sets).

@@ -7,7 +7,7 @@ import numpy as np
 
 from mpaging.analysis.rational import HALF, exact_choice
 from mpaging.errors import NoExactValueError
-from mpaging.model.elimination import Array
+from mpaging.numerics import Array
 from mpaging.problems.layout import Block, Equations, Table, linear, listed, products
 from mpaging.problems.problem import Dice, Problem, small
 from mpaging.solvers.dominating import Rule

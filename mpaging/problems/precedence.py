@@ -4,8 +4,9 @@ from fractions import Fraction
 
 import numpy as np
 
-from mpaging.model.elimination import Array, censor, exits, make_table
-from mpaging.model.recurrence import closed_classes
+from mpaging.numerics import Array
+from mpaging.numerics.elimination import censor, exits, make_table
+from mpaging.numerics.recurrence import closed_classes
 from mpaging.problems.layout import Block, Equations, Table, linear, listed, products
 from mpaging.problems.problem import Dice, Problem, small
 

@@ -2,14 +2,14 @@
 
 from collections.abc import Mapping
 
-from mpaging.analysis.simulation import Run, simulate
-from mpaging.model.validation import Page
+from mpaging.pages import Page
 from mpaging.policies.base import Policy
 from mpaging.policies.belady import Belady
 from mpaging.policies.frequency import LFU
 from mpaging.policies.recency import FIFO, LRU, Clock
 from mpaging.problems.layout import Block, Table, braced, listed
 from mpaging.problems.problem import Dice, Problem
+from mpaging.simulation import Run, simulate
 
 PAGES, SLOTS, LENGTH = 5, 3, 12
 POLICIES: dict[str, Policy] = {"LRU": LRU(), "FIFO": FIFO(), "Clock": Clock(), "LFU": LFU()}

@@ -11,8 +11,8 @@ from scipy import sparse
 from scipy.optimize import linprog
 
 from mpaging.errors import NoExactValueError
-from mpaging.model.elimination import Array
-from mpaging.solvers.equilibrium import equilibrium
+from mpaging.numerics import Array
+from mpaging.numerics.equilibrium import equilibrium
 
 Rule = Literal["minimax", "equilibrium", "adversarial"]
 RULES: tuple[Rule, ...] = ("minimax", "equilibrium", "adversarial")

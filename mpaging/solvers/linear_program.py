@@ -15,7 +15,7 @@ from scipy import sparse
 from scipy.optimize import linprog
 
 from mpaging.errors import NoExactValueError, TooLargeError
-from mpaging.model.elimination import Array
+from mpaging.numerics import Array
 from mpaging.solvers.process import DecisionProcess
 
 MAX_VARIABLES = 3000

@@ -13,7 +13,7 @@ from dataclasses import replace
 import numpy as np
 
 from mpaging.errors import NoExactValueError, TooLargeError
-from mpaging.model.elimination import Array
+from mpaging.numerics import Array
 from mpaging.progress import Progress
 from mpaging.solvers import miss_to_miss
 from mpaging.solvers.dominating import best_dominating
@@ -76,7 +76,7 @@ def _value_iteration(process: DecisionProcess, values: Array | None, patience: i
             if stalled or widths[-1] <= TOLERANCE * rate / 2:
                 break
             if large:
-                values = _leap(process, process.relative(values + residual))
+                values = _extrapolate(process, process.relative(values + residual))
             else:
                 # Full steps go round for ever on a periodic chain. Shorter ones settle.
                 step = 1 if len(widths) <= 2 * halving else 0.7
@@ -86,7 +86,7 @@ def _value_iteration(process: DecisionProcess, values: Array | None, patience: i
     return Solution(rate, error, values, process.best_slots(values, costs))
 
 
-def _leap(process: DecisionProcess, values: Array) -> Array:
+def _extrapolate(process: DecisionProcess, values: Array) -> Array:
     """Take several steps, then guess their limit: the mixture whose steps cancel best."""
     path = np.empty((LEAP + 1, *values.shape))
     path[0] = values

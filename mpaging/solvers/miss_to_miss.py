@@ -20,8 +20,9 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import LinearOperator, gmres, splu
 
-from mpaging.model.elimination import Array, exits
-from mpaging.model.recurrence import closed_classes
+from mpaging.numerics import Array
+from mpaging.numerics.elimination import exits
+from mpaging.numerics.recurrence import closed_classes
 from mpaging.progress import Progress
 from mpaging.solvers.process import TIE, DecisionProcess, Solution, rounding
 

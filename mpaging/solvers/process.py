@@ -16,7 +16,7 @@ import numpy as np
 
 from mpaging.errors import TooLargeError
 from mpaging.model.chain import MarkovChain
-from mpaging.model.elimination import Array
+from mpaging.numerics import Array
 from mpaging.progress import Progress
 
 MAX_CELLS = 20_000_000  # entries in one [cache, request] array

@@ -4,11 +4,10 @@ from collections.abc import Callable, Sequence
 from functools import cache
 
 import mpaging as mp
-from mpaging.analysis.charging.audit import Ledger, audit
-from mpaging.analysis.charging.records import Books, Step, Totals
-from mpaging.analysis.charging.schemes import SCHEMES, Charges, Turn
-from mpaging.model.validation import Page
-from mpaging.policies.base import SortedCache
+from mpaging.charging.audit import Ledger, audit
+from mpaging.charging.schemes import SCHEMES, Charges, Turn
+from mpaging.charging.steps import Snapshot, Step, Totals
+from mpaging.pages import Page, SortedCache
 from mpaging.widgets import Explorer, Frame, Steps, table
 from mpaging.widgets.drawing import Drawing, Point
 from mpaging.widgets.markup import Html, strong
@@ -117,7 +116,7 @@ def counters(ledger: Ledger, scheme: str, time: int) -> Html:
     return table(["Ledger", "So far"], rows)
 
 
-def draw_books(drawing: Drawing, top: float, n: int, books: Books, step: Step | None) -> None:
+def draw_books(drawing: Drawing, top: float, n: int, books: Snapshot, step: Step | None) -> None:
     """Both caches, and below them every page with its charges. It is BOOKS high."""
     for left, name, held in [(44, "A", books.cache), (222, "OPT", books.reference)]:
         drawing.text((left - 4, top + 20), name, anchor="end", bold=True)
@@ -157,7 +156,7 @@ def draw_books(drawing: Drawing, top: float, n: int, books: Books, step: Step | 
             drawing.text(at, word, colour, size=13, bold=True, halo=True)
 
 
-def describe(books: Books) -> str:
+def describe(books: Snapshot) -> str:
     """The books in words, as a text alternative."""
     arrows = ", ".join(f"{p} to {books.charges[p]}" for p in SortedCache(books.charges))
     held = f"A holds {SortedCache(books.cache)} and OPT holds {SortedCache(books.reference)}."
@@ -172,7 +171,7 @@ def step_frame(
     `credits` says how much of each miss of OPT the proof has counted, with None for a hit.
     """
     step = ledger.steps[time - 1] if time else None
-    books = step.after if step else Books.start(ledger.cache)
+    books = step.after if step else Snapshot.start(ledger.cache)
     top = 62 if credits else 38
     drawing = Drawing(WIDTH, top + BOOKS)
     left, pitch = (150, 32) if len(ledger.steps) <= 6 else (84, 27)

@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from mpaging.analysis.simulation import Run
-from mpaging.model.validation import Page
+from mpaging.pages import Page
+from mpaging.simulation import Run
 from mpaging.widgets.drawing import Drawing
 from mpaging.widgets.palette import GREY, HIT, MISS
 

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 import mpaging as mp
-from mpaging.model.elimination import Array
+from mpaging.numerics import Array
 from mpaging.solvers.dominating import RULES
 from mpaging.widgets import Choice, Explorer, Frame, Slider, table
 from mpaging.widgets.bars import bar_chart

@@ -7,11 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 import mpaging as mp
-from mpaging.analysis.charging.certificate import certified_ratio
-from mpaging.analysis.charging.records import Books, Step, Totals
-from mpaging.analysis.charging.schemes import SCHEMES, play
-from mpaging.model.validation import Page
-from mpaging.policies.base import SortedCache
+from mpaging.analysis.certificate import certified_ratio
+from mpaging.charging.schemes import SCHEMES, play
+from mpaging.charging.steps import Snapshot, Step, Totals
+from mpaging.pages import Page, SortedCache
 from mpaging.widgets import Choice, Explorer, Frame, Game, Slider, Steps, label_lines, ledgers, plot
 from mpaging.widgets.bars import titled_bars
 from mpaging.widgets.drawing import Drawing
@@ -23,7 +22,7 @@ _ENOUGH = 2  # the potential at which the game stops, so that it has finitely ma
 
 
 class _Position(NamedTuple):
-    books: Books
+    books: Snapshot
     scheme: str = ""
     potential: int = 0
     chosen: tuple[Page | None, ...] = ()  # of this step so far: the request, then OPT's victim
@@ -33,7 +32,7 @@ def break_the_proof() -> Game:
     """Choose the requests and both victims, and try to make the potential negative."""
 
     @cache
-    def picture(books: Books) -> Drawing:
+    def picture(books: Snapshot) -> Drawing:
         drawing = Drawing(ledgers.WIDTH, ledgers.BOOKS)
         ledgers.draw_books(drawing, 0, _PAGES, books, None)
         return drawing
@@ -46,7 +45,7 @@ def break_the_proof() -> Game:
         return Frame(picture(now.books), caption=caption, alt=ledgers.describe(now.books))
 
     opening = ["Updated", "Page 2", "OPT evicts 1", "A evicts 0"]
-    return Game("Break the proof", _Position(Books.start([0, 1])), draw, _moves, still=opening)
+    return Game("Break the proof", _Position(Snapshot.start([0, 1])), draw, _moves, still=opening)
 
 
 def _options(now: _Position) -> list[Step]:

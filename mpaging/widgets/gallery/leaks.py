@@ -1,6 +1,6 @@
 """Chapter 5: the misses of OPT that the first accounting does not count."""
 
-from mpaging.analysis.charging.audit import Ledger, audit
+from mpaging.charging.audit import Ledger, audit
 from mpaging.widgets import Choice, Explorer, Frame, Slider, Steps, ledgers
 from mpaging.widgets.bars import titled_bars
 from mpaging.widgets.palette import GREY, RED

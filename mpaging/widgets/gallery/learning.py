@@ -6,7 +6,7 @@ import numpy as np
 
 import mpaging as mp
 from mpaging.learning.robustness import Error
-from mpaging.model.elimination import Array
+from mpaging.numerics import Array
 from mpaging.solvers.dominating import RULES
 from mpaging.widgets import Choice, Explorer, Frame, Slider, label_lines, plot
 from mpaging.widgets.bars import bar_chart

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 import mpaging as mp
-from mpaging.model.elimination import Array
-from mpaging.model.validation import Page
+from mpaging.numerics import Array
+from mpaging.pages import Page
 from mpaging.policies.base import Victim
 from mpaging.widgets import Choice, Explorer, Frame, Slider, label_lines, plot, table
 from mpaging.widgets.bars import bar_chart

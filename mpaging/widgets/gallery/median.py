@@ -8,8 +8,8 @@ from scipy import stats
 from scipy.special import ndtr, ndtri
 
 import mpaging as mp
-from mpaging.model.elimination import Array
 from mpaging.model.renewal import TimedRequests
+from mpaging.numerics import Array
 from mpaging.widgets import Choice, Explorer, Frame, Game, Slider, Steps, plot, table
 from mpaging.widgets.bars import bar_chart
 from mpaging.widgets.drawing import Drawing, chain_graph

@@ -8,8 +8,8 @@ from functools import cache
 import numpy as np
 
 import mpaging as mp
+from mpaging.analysis.hard_chains import hard_chains
 from mpaging.analysis.rational import exact_ratio
-from mpaging.analysis.records import hard_chains
 from mpaging.solvers.dominating import RULES, Rule
 from mpaging.widgets import Choice, Explorer, Frame, Slider, label_lines, plot, table
 from mpaging.widgets.bars import bar_chart

@@ -10,8 +10,8 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 import mpaging as mp
-from mpaging.learning.bundled import RECORDED_TRACES, recorded_trace
-from mpaging.model.elimination import Array
+from mpaging.numerics import Array
+from mpaging.traces.bundled import RECORDED_TRACES, recorded_trace
 from mpaging.widgets import Choice, Explorer, Frame, Slider, Steps, label_lines, plot
 from mpaging.widgets.markup import chips, join
 from mpaging.widgets.palette import BLUE, GREY, INK, POLICIES

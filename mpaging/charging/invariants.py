@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from mpaging.analysis.charging.records import Step
+from mpaging.charging.steps import Step
 
 Invariant = Callable[[Step], bool]
 

@@ -3,10 +3,9 @@
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from mpaging.analysis.charging import invariants as facts
-from mpaging.analysis.charging.records import Books, Event, Step, Totals
-from mpaging.model.validation import Page
-from mpaging.policies.base import SortedCache
+from mpaging.charging import invariants as facts
+from mpaging.charging.steps import Event, Snapshot, Step, Totals
+from mpaging.pages import Page, SortedCache
 
 __all__ = ["LPR", "Chained", "Scheme", "Updated"]
 
@@ -36,7 +35,7 @@ class Scheme:
 
     Examples
     --------
-    >>> from mpaging.analysis.charging.checker import check_scheme
+    >>> from mpaging.charging.checker import check_scheme
     >>> class Unsettled(Chained):
     ...     def settle(self, charges, turn):
     ...         pass
@@ -151,7 +150,11 @@ def require_scheme(scheme: object) -> Scheme:
 
 
 def play(
-    scheme: Scheme, books: Books, request: Page, victim: Page | None, reference_victim: Page | None
+    scheme: Scheme,
+    books: Snapshot,
+    request: Page,
+    victim: Page | None,
+    reference_victim: Page | None,
 ) -> Iterator[Step]:
     """The steps that can follow from one request and its evictions: one for each savior."""
     cache = books.cache - {victim} | {request}
@@ -177,7 +180,7 @@ def play(
         scheme.after(charges, turn)
         events += _differences(charged, charges, books.paid, paying)
         paid = books.paid.union(paying).intersection(cleared, charges)
-        after = Books(cache, reference, seen, charges, paid)
+        after = Snapshot(cache, reference, seen, charges, paid)
         yield Step(request, victim, reference_victim, savior, books, after, tuple(events))
 
 

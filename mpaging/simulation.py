@@ -10,14 +10,8 @@ from scipy.special import stdtrit
 
 from mpaging.errors import TooLargeError, whole_number
 from mpaging.model.sampling import Seed, generator
-from mpaging.model.validation import Page, as_pages
-from mpaging.policies.base import (
-    Policy,
-    SortedCache,
-    draw_victim,
-    forgot_memory,
-    require_policy,
-)
+from mpaging.pages import Page, SortedCache, as_pages, starting_cache
+from mpaging.policies.base import Policy, draw_victim, forgot_memory, require_policy
 from mpaging.progress import Progress
 
 MAX_RUNS = 10**7
@@ -118,15 +112,6 @@ def simulate(
                     raise forgot_memory(policy)
             progress(begin)
     return Run(misses, evictions, pages, first)
-
-
-def starting_cache(cache: Iterable[Page], k: int) -> tuple[Page, ...]:
-    """The pages of `cache`, checked to fit. A set has no order, so it is sorted."""
-    ordered = SortedCache(cache) if isinstance(cache, set | frozenset) else cache
-    pages = tuple(as_pages(ordered, "cache"))
-    if len(pages) > k or len(set(pages)) < len(pages):
-        raise ValueError(f"The starting cache must hold at most k = {k} pages, no page twice.")
-    return pages
 
 
 class RequestModel(Protocol):

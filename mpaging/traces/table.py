@@ -6,10 +6,10 @@ The layout is settled on the first lines. The rest of the file is then read in o
 from collections.abc import Iterator, Sequence
 from itertools import chain, islice, pairwise
 
-from mpaging.learning.traces.heading import PAGE_NAME, find_start, is_name, is_title, may_be_heading
-from mpaging.learning.traces.messages import option, quote
-from mpaging.learning.traces.rows import BLANKS, Row, find_delimiter, split, usual_width, width
-from mpaging.learning.traces.source import Line, content_lines, numbered_lines, tidy
+from mpaging.traces.heading import PAGE_NAME, find_start, is_name, is_title, may_be_heading
+from mpaging.traces.messages import option, quote
+from mpaging.traces.rows import BLANKS, Row, find_delimiter, split, usual_width, width
+from mpaging.traces.source import Line, content_lines, numbered_lines, tidy
 
 SAMPLE = 200  # lines
 

@@ -8,11 +8,11 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
-from mpaging.model.validation import Page
+from mpaging.pages import Page
 
 
 @dataclass(frozen=True)
-class Books:
+class Snapshot:
     """Everything that a scheme knows between two requests.
 
     Attributes
@@ -34,7 +34,7 @@ class Books:
     paid: frozenset[Page]
 
     @classmethod
-    def start(cls, cache: Iterable[Page]) -> "Books":
+    def start(cls, cache: Iterable[Page]) -> "Snapshot":
         """The books before the first request."""
         pages = frozenset(cache)
         return cls(pages, pages, pages, {}, frozenset())
@@ -127,7 +127,7 @@ class Step:
     ----------
     request, victim, reference_victim, savior : page
         The last three are None where there was none.
-    before, after : Books
+    before, after : Snapshot
     events : tuple of Event
     """
 
@@ -135,8 +135,8 @@ class Step:
     victim: Page | None
     reference_victim: Page | None
     savior: Page | None
-    before: Books
-    after: Books
+    before: Snapshot
+    after: Snapshot
     events: tuple[Event, ...]
 
     @property
@@ -178,10 +178,10 @@ class Step:
 
 
 #: Pairs (victim, the page that it first charged), of which neither has been requested since.
-Races = frozenset[tuple[Page, Page]]
+Undecided = frozenset[tuple[Page, Page]]
 
 
-def run_races(races: Races, step: Step) -> tuple[Races, bool]:
+def run_races(races: Undecided, step: Step) -> tuple[Undecided, bool]:
     """The races still undecided after `step`, and whether the step made an eviction bad."""
     lost = any(victim == step.request for victim, _ in races)
     begun = [(p, q) for kind, p, q in step.events if kind == "made" and p != q]

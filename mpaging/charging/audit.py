@@ -3,12 +3,10 @@
 from collections.abc import Iterable
 from typing import Any
 
-from mpaging.analysis.charging.records import Books, Races, Step, Totals, run_races
-from mpaging.analysis.charging.schemes import Scheme, play, require_scheme
-from mpaging.analysis.simulation import starting_cache
+from mpaging.charging.schemes import Scheme, play, require_scheme
+from mpaging.charging.steps import Snapshot, Step, Totals, Undecided, run_races
 from mpaging.errors import TooLargeError
-from mpaging.model.validation import Page, as_pages
-from mpaging.policies.base import SortedCache
+from mpaging.pages import Page, SortedCache, as_pages, starting_cache
 from mpaging.progress import Progress
 
 MAX_ENTRIES = 20_000_000  # a step stores about one entry for each page, and OVERHEAD more
@@ -41,7 +39,7 @@ class Ledger:
         self.evictions = [step.victim for step in self.steps]
         self.reference_evictions = [step.reference_victim for step in self.steps]
         self.totals: list[Totals] = []
-        races: Races = frozenset()
+        races: Undecided = frozenset()
         total = Totals()
         for step in self.steps:
             races, lost = run_races(races, step)
@@ -108,7 +106,7 @@ def audit(
     """
     rules, pages = require_scheme(scheme), as_pages(requests, "requests")
     first = as_pages(SortedCache(cache) if isinstance(cache, set | frozenset) else cache, "cache")
-    books = Books.start(starting_cache(first, len(first)))
+    books = Snapshot.start(starting_cache(first, len(first)))
     ours = _victims(evictions, "evictions", len(pages))
     theirs = _victims(reference_evictions, "reference_evictions", len(pages))
     distinct = len(books.seen.union(pages))

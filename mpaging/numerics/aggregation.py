@@ -11,8 +11,8 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from mpaging.errors import NoExactValueError
-from mpaging.model.elimination import Array
-from mpaging.model.recurrence import long_run_average
+from mpaging.numerics import Array
+from mpaging.numerics.recurrence import long_run_average
 from mpaging.progress import Progress
 
 SMALL = 400  # states that elimination handles at once

@@ -9,11 +9,12 @@ from scipy import sparse
 
 from mpaging.errors import TooLargeError
 from mpaging.model.chain import MarkovChain
-from mpaging.model.elimination import Array, exits, make_table
 from mpaging.model.renewal import HALF, RenewalModel, TimedRequests
-from mpaging.model.validation import Page
+from mpaging.numerics import Array
+from mpaging.numerics.elimination import exits, make_table
+from mpaging.pages import Page
 from mpaging.policies.base import Policy, Victim
-from mpaging.policies.predictive import PredictivePolicy, largest
+from mpaging.predictive.rules import PredictivePolicy, largest
 
 BLOCK = 2048  # requests whose medians SciPy is asked for at once: a call costs more than a value
 MAX_STORED = 100_000_000  # entries in the powers of a matrix that are kept

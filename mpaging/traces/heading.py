@@ -4,8 +4,8 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 
-from mpaging.learning.traces.ids import HEX
-from mpaging.learning.traces.rows import NUMBER, later_half, usual_width, width
+from mpaging.traces.ids import HEX
+from mpaging.traces.rows import NUMBER, later_half, usual_width, width
 
 Table = Sequence[Sequence[str]]
 

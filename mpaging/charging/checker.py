@@ -15,10 +15,10 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple
 
-from mpaging.analysis.charging.audit import Ledger
-from mpaging.analysis.charging.invariants import Invariant, savior_exists
-from mpaging.analysis.charging.records import Books, Races, Step, Totals, run_races
-from mpaging.analysis.charging.schemes import Scheme, play, require_scheme
+from mpaging.charging.audit import Ledger
+from mpaging.charging.invariants import Invariant, savior_exists
+from mpaging.charging.schemes import Scheme, play, require_scheme
+from mpaging.charging.steps import Snapshot, Step, Totals, Undecided, run_races
 from mpaging.errors import TooLargeError, whole_number
 from mpaging.progress import Progress
 
@@ -65,8 +65,8 @@ class Verdict:
 class _Path(NamedTuple):
     """A run, stored from its last step backwards."""
 
-    books: Books
-    races: Races
+    books: Snapshot
+    races: Undecided
     balance: int
     last: Step | None = None
     rest: "_Path | None" = None
@@ -125,7 +125,7 @@ def check_scheme(
     constant, weights = _weights(balance) if balance is not None else (0, {})
     per_good = weights.pop("good", 0)
 
-    first = _Path(Books.start(range(k)), frozenset(), constant)
+    first = _Path(Snapshot.start(range(k)), frozenset(), constant)
     queue, lowest = deque([first]), {(first.books, first.races): constant}
     with Progress("States reached") as progress:
         while queue:
@@ -151,7 +151,7 @@ def check_scheme(
     return Verdict(len({books for books, _ in lowest}))
 
 
-def _steps(scheme: Scheme, books: Books, n: int) -> Iterator[Step]:
+def _steps(scheme: Scheme, books: Snapshot, n: int) -> Iterator[Step]:
     for request in range(n):
         ours, theirs = (
             [None] if request in cache else [page for page in range(n) if page in cache]

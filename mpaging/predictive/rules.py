@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from mpaging.model.chain import MarkovChain, require_chain
-from mpaging.model.elimination import Array
 from mpaging.model.fitted import FittedChain
-from mpaging.model.validation import Page
+from mpaging.numerics import Array
+from mpaging.pages import Page
 from mpaging.policies.base import Policy, Victim
 from mpaging.solvers.dominating import Rule, apply_rule, check_rule
 

@@ -1,4 +1,4 @@
-"""Record the bundled traces: ``python -m mpaging.learning.recorded.record FOLDER [NAME ...]``.
+"""Record the bundled traces: ``python tools/record_traces.py FOLDER [NAME ...]``.
 
 It needs Linux, valgrind, and the programs below. Another build of a program or of the C library
 gives another trace, in which the change of phase may fall elsewhere.
@@ -15,8 +15,8 @@ from itertools import groupby, islice
 from pathlib import Path
 from typing import NamedTuple
 
-from mpaging.learning.bundled import RECORDED_TRACES
-from mpaging.learning.traces.lackey import ACCESS
+from mpaging.traces.bundled import RECORDED_TRACES
+from mpaging.traces.lackey import ACCESS
 
 LENGTH = 40_000
 SEED = 1

@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain
 
-from mpaging.learning.traces.source import Line, tidy
+from mpaging.traces.source import Line, tidy
 
 Row = tuple[int, list[str]]  # the number of its first line, and its cells
 

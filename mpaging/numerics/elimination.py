@@ -11,14 +11,10 @@ that the walk adds up as it goes. Leading axes hold a batch of tables. The entri
 floats, or `Fraction` or `Decimal` objects.
 """
 
-from typing import Any
-
 import numpy as np
-from numpy.typing import NDArray
 
 from mpaging.errors import NoExactValueError
-
-Array = NDArray[Any]
+from mpaging.numerics import Array
 
 
 def make_table(matrix: Array, *costs: Array) -> Array:

@@ -1,11 +1,11 @@
-"""Four short traces of real programs. ``recorded/record.py`` made them with valgrind's lackey."""
+"""Four short traces of real programs. ``tools/record_traces.py`` made them with valgrind."""
 
 from collections.abc import Mapping
 from pathlib import Path
 from types import MappingProxyType
 from typing import NamedTuple
 
-from mpaging.learning.traces.read import read_trace
+from mpaging.traces.read import read_trace
 
 FOLDER = Path(__file__).parent / "recorded"
 

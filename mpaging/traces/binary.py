@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from mpaging.learning.traces.source import check_count
+from mpaging.traces.source import check_count
 
 RECORDS = {
     "oracleGeneral": np.dtype([("time", "<u4"), ("id", "<u8"), ("size", "<u4"), ("next", "<i8")]),

@@ -7,9 +7,9 @@ import numpy as np
 
 from mpaging.errors import whole_number
 from mpaging.model.chain import MarkovChain
-from mpaging.model.elimination import Array
-from mpaging.model.validation import Page
-from mpaging.policies.predictive import ChainPolicy
+from mpaging.numerics import Array
+from mpaging.pages import Page
+from mpaging.predictive.rules import ChainPolicy
 from mpaging.solvers.linear_program import solve_linear_program
 from mpaging.solvers.long_run import best_policy, worst_dominating_policy
 from mpaging.solvers.process import DecisionProcess, Solution, backward_induction

@@ -4,7 +4,8 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from mpaging.model.elimination import Array, censor, exits, make_table
+from mpaging.numerics import Array
+from mpaging.numerics.elimination import censor, exits, make_table
 
 
 def closed_classes(matrix: Array | sparse.csr_array) -> list[Array]:

@@ -5,8 +5,8 @@ from array import array
 from collections.abc import Iterable, Mapping
 from decimal import Decimal
 
-from mpaging.learning.traces.messages import BINARY_FORMATS, option, quote
-from mpaging.learning.traces.source import CONTROL, Line, tidy
+from mpaging.traces.messages import BINARY_FORMATS, option, quote
+from mpaging.traces.source import CONTROL, Line, tidy
 
 PLAIN = re.compile(r"[-+]?\d{1,100}")
 PADDED = re.compile(r"0\d{2,}")

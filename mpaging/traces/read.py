@@ -4,12 +4,12 @@ import os
 from pathlib import Path
 
 from mpaging.errors import whole_number
-from mpaging.learning.traces.binary import RECORDS, is_oracle_general, read_binary
-from mpaging.learning.traces.ids import read_ids
-from mpaging.learning.traces.lackey import is_lackey, read_lackey
-from mpaging.learning.traces.messages import BINARY_FORMATS, option, quote
-from mpaging.learning.traces.source import content_lines, is_binary, load, tidy
-from mpaging.learning.traces.table import read_column
+from mpaging.traces.binary import RECORDS, is_oracle_general, read_binary
+from mpaging.traces.ids import read_ids
+from mpaging.traces.lackey import is_lackey, read_lackey
+from mpaging.traces.messages import BINARY_FORMATS, option, quote
+from mpaging.traces.source import content_lines, is_binary, load, tidy
+from mpaging.traces.table import read_column
 
 TABLES = ("text", "decimal", "hex", "opaque")
 FORMATS = (*TABLES, "lines", "lackey", "lackey-data", *RECORDS)

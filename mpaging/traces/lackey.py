@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterable, Iterator
 from itertools import islice
 
-from mpaging.learning.traces.messages import quote
-from mpaging.learning.traces.source import Line, content_lines
+from mpaging.traces.messages import quote
+from mpaging.traces.source import Line, content_lines
 
 # An instruction fetch, a load, a store or a modification; then the address and the size. The
 # program's own output shares the stream, and may leave a few characters in front.

@@ -8,7 +8,7 @@ answer, and repeat until none does.
 import numpy as np
 from scipy.optimize import nnls
 
-from mpaging.model.elimination import Array
+from mpaging.numerics import Array
 
 SLACK = 1e-10
 

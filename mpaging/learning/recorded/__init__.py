@@ -1,1 +1,0 @@
-"""The bundled traces, and the script that recorded them."""

@@ -1,0 +1,1 @@
+"""Policies that are told where the requests come from."""
