@@ -6,37 +6,69 @@
 [1.0, 0.333]
 
 The names below and those of `mpaging.widgets` are the public interface. The modules behind them
-are there to be read, and may be rearranged.
+are there to be read, and may be rearranged. The core is imported at once, and needs only the
+standard library. Each other room is loaded when one of its names is first used.
 """
 
-from mpaging.analysis.certificate import certified_ratio
-from mpaging.analysis.exact import expected_misses, miss_rate
-from mpaging.analysis.hard_chains import hard_chains
-from mpaging.analysis.rational import exact_ratio
-from mpaging.analysis.search import search_hard_chain
-from mpaging.analysis.stack_distance import lru_miss_curve
+from typing import TYPE_CHECKING
+
+from mpaging import plain
+from mpaging._lazy import lazy_names
 from mpaging.charging import schemes
 from mpaging.charging.audit import Ledger, audit
 from mpaging.charging.checker import Verdict, check_scheme
 from mpaging.errors import NoExactValueError, TooLargeError
-from mpaging.learning import robustness
-from mpaging.learning.estimators import fit
-from mpaging.model import instances
-from mpaging.model.chain import MarkovChain
-from mpaging.model.renewal import RenewalModel
 from mpaging.policies.base import Policy
 from mpaging.policies.belady import Belady
 from mpaging.policies.frequency import LFU
 from mpaging.policies.hedge import Hedge
 from mpaging.policies.randomized import Marker, Random
 from mpaging.policies.recency import FIFO, LRU, Clock
-from mpaging.predictive.median import Median
-from mpaging.predictive.optimal import Optimal, WorstDominating
-from mpaging.predictive.rules import Dominating, MaxHittingTime
-from mpaging.simulation import Estimate, Run, estimate_misses, simulate
-from mpaging.solvers.dominating import dominating_distribution
-from mpaging.traces.bundled import RECORDED_TRACES, recorded_trace
-from mpaging.traces.read import read_trace
+from mpaging.simulation import Run, simulate
+
+if TYPE_CHECKING:
+    from mpaging.analysis.certificate import certified_ratio
+    from mpaging.analysis.exact import expected_misses, miss_rate
+    from mpaging.analysis.hard_chains import hard_chains
+    from mpaging.analysis.monte_carlo import Estimate, estimate_misses
+    from mpaging.analysis.rational import exact_ratio
+    from mpaging.analysis.search import search_hard_chain
+    from mpaging.analysis.stack_distance import lru_miss_curve
+    from mpaging.learning import robustness
+    from mpaging.learning.estimators import fit
+    from mpaging.model import instances
+    from mpaging.model.chain import MarkovChain
+    from mpaging.model.renewal import RenewalModel
+    from mpaging.predictive.median import Median
+    from mpaging.predictive.optimal import Optimal, WorstDominating
+    from mpaging.predictive.rules import Dominating, MaxHittingTime
+    from mpaging.solvers.dominating import dominating_distribution
+    from mpaging.traces.bundled import RECORDED_TRACES, recorded_trace
+    from mpaging.traces.read import read_trace
+else:
+    __getattr__, __dir__ = lazy_names(
+        globals(),
+        {
+            ".analysis.certificate": ["certified_ratio"],
+            ".analysis.exact": ["expected_misses", "miss_rate"],
+            ".analysis.hard_chains": ["hard_chains"],
+            ".analysis.monte_carlo": ["Estimate", "estimate_misses"],
+            ".analysis.rational": ["exact_ratio"],
+            ".analysis.search": ["search_hard_chain"],
+            ".analysis.stack_distance": ["lru_miss_curve"],
+            ".learning.estimators": ["fit"],
+            ".learning.robustness": ["robustness"],
+            ".model.chain": ["MarkovChain"],
+            ".model.instances": ["instances"],
+            ".model.renewal": ["RenewalModel"],
+            ".predictive.median": ["Median"],
+            ".predictive.optimal": ["Optimal", "WorstDominating"],
+            ".predictive.rules": ["Dominating", "MaxHittingTime"],
+            ".solvers.dominating": ["dominating_distribution"],
+            ".traces.bundled": ["RECORDED_TRACES", "recorded_trace"],
+            ".traces.read": ["read_trace"],
+        },
+    )
 
 __all__ = [
     "FIFO",
@@ -74,6 +106,7 @@ __all__ = [
     "instances",
     "lru_miss_curve",
     "miss_rate",
+    "plain",
     "read_trace",
     "recorded_trace",
     "robustness",

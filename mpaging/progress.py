@@ -1,47 +1,45 @@
 """A progress bar on standard error, for work that turns out to be long."""
 
+import math
 import os
-import sys
 import time
-from types import TracebackType
-from typing import Self
+from collections.abc import Iterable, Iterator, Sized
+from contextlib import AbstractContextManager, suppress
+from typing import Any, TypeVar
 
 PATIENCE = 2.0  # seconds of silence before a bar appears
-WIDTH = 24
+Item = TypeVar("Item")
 
 
-class Progress:
-    """Call it with the amount done so far. Quick work prints nothing.
-
-    Set the environment variable ``MPAGING_QUIET`` to silence every bar.
-    """
+class Progress(AbstractContextManager["Progress"]):
+    """Call it with the amount done so far. ``MPAGING_QUIET`` silences every bar."""
 
     def __init__(self, label: str, total: float | None = None) -> None:
-        self._label = label
-        self._total = total
-        self._due = float("inf") if os.environ.get("MPAGING_QUIET") else time.monotonic() + PATIENCE
-        self._shown = 0
+        self._label, self._total = label, total
+        self._due = math.inf if os.environ.get("MPAGING_QUIET") else time.monotonic() + PATIENCE
+        self._bar: Any = None
 
     def __call__(self, done: float) -> None:
-        if time.monotonic() < self._due:
-            return
-        self._due = time.monotonic() + 0.25
-        if self._total:
-            share = min(done / self._total, 1)
-            line = f"{self._label} [{'#' * round(WIDTH * share):<{WIDTH}}] {share:.0%}"
-        else:
-            line = f"{self._label}: {done:,.0f}"
-        self._shown = len(line)
-        print(f"\r{line}", end="", file=sys.stderr, flush=True)
+        if self._bar is not None:
+            self._bar.update(done - self._bar.n)
+        elif time.monotonic() >= self._due:
+            self._due = math.inf
+            with suppress(ImportError):  # the core runs without it
+                from tqdm import tqdm
 
-    def __enter__(self) -> Self:
-        return self
+                shape = "{desc} [{bar:24}] {percentage:.0f}%" if self._total else "{desc}: {n:,}"
+                self._bar = tqdm(
+                    None, self._label, self._total, leave=False, initial=done, bar_format=shape
+                )
 
-    def __exit__(
-        self,
-        kind: type[BaseException] | None,
-        error: BaseException | None,
-        traceback: TracebackType | None,
-    ) -> None:
-        if self._shown:
-            print(f"\r{' ' * self._shown}\r", end="", file=sys.stderr, flush=True)
+    def __exit__(self, *error: object) -> None:
+        if self._bar is not None:
+            self._bar.close()
+
+
+def track(items: Iterable[Item], label: str, total: int | None = None) -> Iterator[Item]:
+    """The items, with a bar for how many have been dealt with."""
+    with Progress(label, len(items) if isinstance(items, Sized) else total) as progress:
+        for done, item in enumerate(items, 1):
+            yield item
+            progress(done)

@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import mpaging as mp
+from mpaging.numerics import medians
 from mpaging.predictive import median
 
 MODEL = mp.RenewalModel(
@@ -184,7 +185,7 @@ def test_large_chains(monkeypatch):
     weights = np.arange(1, 301)
     waits = mp.Median(mp.instances.independent(weights)).waits(0)
     assert waits.tolist() == stats.geom(weights / weights.sum()).median().tolist()
-    monkeypatch.setattr(median, "MAX_STORED", 100)
+    monkeypatch.setattr(medians, "MAX_STORED", 100)
     with pytest.raises(mp.TooLargeError, match="4 pages"):
         mp.Median(mp.instances.two_loops(1e-6)).waits(0)
 

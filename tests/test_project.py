@@ -9,8 +9,8 @@ import pytest
 import mpaging as mp
 
 ROOT = Path(__file__).resolve().parents[1]
-LAYERS = ["errors", "progress", "pages", "numerics", "model", "policies", "simulation", "charging"]
-LAYERS += ["solvers", "predictive", "analysis", "learning", "traces"]
+CORE = ["_lazy", "errors", "progress", "pages", "policies", "simulation", "plain", "charging"]
+LAYERS = [*CORE, "numerics", "model", "solvers", "predictive", "analysis", "learning", "traces"]
 LAYERS += ["problems", "__init__", "widgets", "cli", "__main__"]
 
 

@@ -7,16 +7,17 @@ from typing import TypeGuard
 import numpy as np
 from scipy import sparse
 
-from mpaging.analysis.joint_chain import ADVICE, JointChain, joint_chain
-from mpaging.errors import NoExactValueError, TooLargeError, whole_number
+from mpaging.analysis.joint_chain import JointChain, joint_chain
+from mpaging.errors import NoExactValueError, TooLargeError, cache_size, whole_number
 from mpaging.model.chain import MarkovChain, require_chain
 from mpaging.numerics import Array
 from mpaging.numerics.aggregation import MAX_DENSE, SMALL, sparse_average
 from mpaging.numerics.recurrence import closed_classes, occupancy
 from mpaging.pages import Page, starting_cache
-from mpaging.policies.base import Policy, require_policy
+from mpaging.policies.automaton import Automaton
+from mpaging.policies.base import ADVICE, Policy
 from mpaging.predictive.optimal import Optimal
-from mpaging.progress import Progress
+from mpaging.progress import track
 from mpaging.solvers.process import DecisionProcess
 
 MAX_WORK = 20_000_000_000  # sparse multiplications
@@ -57,7 +58,9 @@ def expected_misses(
     if horizon == 0 or len(first) == chain.n:
         return 0.0
     if _is_optimum(policy, chain, horizon) and len(first) == k:
-        return float(policy._misses[DecisionProcess.number(sorted(map(chain.index, first)))])
+        return float(
+            policy._solution.values[DecisionProcess.number(sorted(map(chain.index, first)))]
+        )
     if policy._no_long_run and not isinstance(policy, Optimal) and horizon > 1000:
         raise NoExactValueError(f"{policy!r} has no exact cost: {policy._no_long_run}. {ADVICE}")
     joint = joint_chain(policy, chain, k, first, horizon)
@@ -95,7 +98,7 @@ def miss_rate(
         return 0.0
     if policy._no_long_run:
         raise NoExactValueError(f"{policy!r} has no exact rate: {policy._no_long_run}. {ADVICE}")
-    if _is_optimum(policy, chain, None) and policy._solution:
+    if _is_optimum(policy, chain, None):
         return policy._solution.rate
     joint = joint_chain(policy, chain, k, first, None)
     classes = closed_classes(joint.moves)
@@ -108,20 +111,17 @@ def miss_rate(
 def _checked(
     policy: Policy, chain: MarkovChain, k: int, cache: Iterable[Page] | None
 ) -> tuple[int, tuple[Page, ...]]:
-    policy, chain = require_policy(policy), require_chain(chain)
-    k = whole_number(k, "The cache size k", 1)
-    if policy._never_exact:
-        raise NoExactValueError(f"{policy!r} has no exact cost: {policy._never_exact}. {ADVICE}")
+    chain, k = require_chain(chain), cache_size(k)
     first = starting_cache(chain.labels[:k] if cache is None else cache, k)
     for page in first:
         chain.index(page)
-    policy.start(first, k)
+    Automaton(policy, first, k)  # which refuses a policy that has no exact cost
     return k, first
 
 
 def _is_optimum(policy: Policy, chain: MarkovChain, horizon: int | None) -> TypeGuard[Optimal]:
     """Whether the solver has already worked out this very cost."""
-    if type(policy) is not Optimal or policy._process is None:
+    if type(policy) is not Optimal or policy.k >= chain.n:
         return False
     return policy.chain is chain and policy.horizon == horizon
 
@@ -129,27 +129,23 @@ def _is_optimum(policy: Policy, chain: MarkovChain, horizon: int | None) -> Type
 def _by_stepping(joint: JointChain, horizon: int, steps: int) -> float | None:
     """Add up the requests one by one. None if more than `steps` of them are needed."""
     total, coming = 0.0, joint.misses
-    with Progress("Requests", steps) as progress:
-        for done in range(steps):
-            # Once the start makes no difference to a request, every later one costs the same.
-            if done % 16 == 15 and np.ptp(coming) <= 1e-13 * coming[0]:
-                return total + (horizon - done) * float(coming[0])
-            total, coming = total + float(coming[0]), joint.moves @ coming
-            progress(done)
+    for done in track(range(steps), "Requests"):
+        # Once the start makes no difference to a request, every later one costs the same.
+        if done % 16 == 15 and np.ptp(coming) <= 1e-13 * coming[0]:
+            return total + (horizon - done) * float(coming[0])
+        total, coming = total + float(coming[0]), joint.moves @ coming
     return total if steps == horizon else None
 
 
 def _by_squaring(moves: Array, misses: Array, horizon: int) -> float:
     """Double a block of requests again and again, using the blocks that add up to `horizon`."""
     total = np.zeros(len(moves))
-    with Progress("Doubling the horizon", horizon.bit_length()) as progress:
-        for bit in range(horizon.bit_length()):
-            if horizon >> bit & 1:
-                total = misses + moves @ total
-            misses, moves = misses + moves @ misses, moves @ moves
-            moves /= moves.sum(axis=1, keepdims=True)  # or each squaring doubles the drift from 1
-            moves[moves < 1e-150] = 0  # products that underflow are very slow
-            progress(bit)
+    for bit in track(range(horizon.bit_length()), "Doubling the horizon"):
+        if horizon >> bit & 1:
+            total = misses + moves @ total
+        misses, moves = misses + moves @ misses, moves @ moves
+        moves /= moves.sum(axis=1, keepdims=True)  # or each squaring doubles the drift from 1
+        moves[moves < 1e-150] = 0  # products that underflow are very slow
     return float(total[0])
 
 
@@ -175,19 +171,17 @@ def _bracket(
     pages, starts = np.unique(last[order], return_index=True)
     shares = occupancy(chain.matrix[np.ix_(pages, pages)], np.full(len(pages), 1 / len(pages)))
     width = np.inf
-    with Progress("Sweeps") as progress:
-        for sweep in itertools.count():
-            low = float(shares @ np.minimum.reduceat(misses[order], starts))
-            high = float(shares @ np.maximum.reduceat(misses[order], starts))
-            if high - low <= TOLERANCE * low:
-                return (low + high) / 2
-            if sweep % 200 == 0:
-                if not high - low < width / 2:
-                    break
-                width = high - low
-            # Standing still now and then breaks up a period.
-            misses = moves @ misses if sweep < 50 else 0.3 * misses + 0.7 * (moves @ misses)
-            progress(sweep)
+    for sweep in track(itertools.count(), "Sweeps"):
+        low = float(shares @ np.minimum.reduceat(misses[order], starts))
+        high = float(shares @ np.maximum.reduceat(misses[order], starts))
+        if high - low <= TOLERANCE * low:
+            return (low + high) / 2
+        if sweep % 200 == 0:
+            if not high - low < width / 2:
+                break
+            width = high - low
+        # Standing still now and then breaks up a period.
+        misses = moves @ misses if sweep < 50 else 0.3 * misses + 0.7 * (moves @ misses)
     return None
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from scipy.special import softmax
 
 from mpaging.analysis.exact import miss_rate
-from mpaging.errors import whole_number
+from mpaging.errors import cache_size, whole_number
 from mpaging.model.chain import MarkovChain, require_chain
 from mpaging.model.sampling import Seed, generator
 from mpaging.model.validation import check_size
@@ -79,7 +79,7 @@ def search_hard_chain(
     >>> 1.5 < ratio <= 2
     True
     """
-    k = whole_number(k, "The cache size k", 1)
+    k = cache_size(k)
     n = whole_number(n, f"With k = {k}, the number of pages n", k + 1)
     steps, restarts = whole_number(steps, "steps", 0), whole_number(restarts, "restarts", 1)
     check_size(n)

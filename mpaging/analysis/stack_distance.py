@@ -8,7 +8,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from mpaging.errors import whole_number
+from mpaging.errors import cache_size
 from mpaging.numerics import Array
 from mpaging.pages import Page, as_pages
 
@@ -37,7 +37,7 @@ def lru_miss_curve(requests: Iterable[Page], sizes: Iterable[int]) -> Array:
     pages = as_pages(requests, "requests")
     if not isinstance(sizes, Iterable):
         raise ValueError(f"sizes must be a list of cache sizes, such as [8, 16], not {sizes!r}.")
-    wanted = [min(whole_number(k, "The cache size k", 1), len(pages)) for k in sizes]
+    wanted = [min(cache_size(k), len(pages)) for k in sizes]
     hits = np.bincount(_stack_distances(pages), minlength=len(pages) + 1).cumsum()
     return np.asarray(len(pages) - hits[wanted])
 

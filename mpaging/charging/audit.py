@@ -52,6 +52,11 @@ class Ledger:
         self.dropped = total.dropped
         self.potential = [each.potential for each in self.totals]
 
+    def __setattr__(self, name: str, value: object) -> None:
+        if name in vars(self):  # the counters would no longer belong to the steps
+            raise AttributeError(f"A ledger's {name} is fixed. Call mp.audit on another run.")
+        super().__setattr__(name, value)
+
     def __repr__(self) -> str:
         return (
             f"<Ledger of {len(self.steps)} requests: {self.misses} misses, "

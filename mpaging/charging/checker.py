@@ -19,10 +19,10 @@ from mpaging.charging.audit import Ledger
 from mpaging.charging.invariants import Invariant, savior_exists
 from mpaging.charging.schemes import Scheme, play, require_scheme
 from mpaging.charging.steps import Snapshot, Step, Totals, Undecided, run_races
-from mpaging.errors import TooLargeError, whole_number
+from mpaging.errors import TooLargeError, cache_size, whole_number
 from mpaging.progress import Progress
 
-MAX_PAGES = 7
+MAX_CHECKED = 7
 MAX_STATES = 500_000  # about 2 kB each
 
 Balance = Callable[[Totals], float]
@@ -112,11 +112,11 @@ def check_scheme(
     False
     """
     rules = require_scheme(scheme)
-    k = whole_number(k, "The cache size k", 1)
+    k = cache_size(k)
     n = whole_number(n, "The number of pages n, which must exceed k,", k + 1)
-    if n > MAX_PAGES:
+    if n > MAX_CHECKED:
         raise TooLargeError(
-            f"The checker takes at most {MAX_PAGES} pages, not {n:,}: the states multiply some "
+            f"The checker takes at most {MAX_CHECKED} pages, not {n:,}: the states multiply some "
             "tenfold with each page. Use mp.audit on sampled runs."
         )
     if invariant is None and balance is None:

@@ -47,6 +47,9 @@ class Snapshot:
         return hash((self.cache, self.reference, self.seen, frozenset(self.charges.items())))
 
 
+Books = Snapshot  # its name in release 0.1
+
+
 class Event(NamedTuple):
     """Something that happened to the charge of `giver`. `bearer` is where it then sat."""
 

@@ -11,7 +11,7 @@ from functools import partial
 from pathlib import Path
 
 from mpaging.errors import whole_number
-from mpaging.learning.estimators import MAX_PAGES, fit
+from mpaging.learning.estimators import FITTED_PAGES, fit
 from mpaging.pages import Page
 from mpaging.policies.base import Policy
 from mpaging.policies.belady import Belady
@@ -53,7 +53,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add(
         "--max-pages",
         type=int,
-        default=MAX_PAGES,
+        default=FITTED_PAGES,
         metavar="N",
         help="states in the chain; rarer pages are pooled (default: %(default)s)",
     )

@@ -22,7 +22,7 @@ from mpaging.model.validation import check_size
 from mpaging.numerics import Array
 from mpaging.pages import Page, SortedCache, as_pages
 
-MAX_PAGES = 2000  # hitting times take O(n³): a few seconds at this size
+FITTED_PAGES = 2000  # hitting times take O(n³): a few seconds at this size
 
 
 def fit(
@@ -30,7 +30,7 @@ def fit(
     smoothing: float | Literal["sqrt"] = "sqrt",
     *,
     pages: Iterable[Page] = (),
-    max_pages: int = MAX_PAGES,
+    max_pages: int = FITTED_PAGES,
 ) -> MarkovChain:
     """Learn a Markov chain from past requests (Chapter 10).
 

@@ -10,15 +10,15 @@ from typing import Literal
 
 import numpy as np
 
-from mpaging.errors import TooLargeError
+from mpaging.errors import Setting, TooLargeError, one_of
 from mpaging.model.chain import MarkovChain, require_chain
 from mpaging.model.sampling import Seed, generator
 from mpaging.numerics import Array
-from mpaging.numerics.elimination import _passages
+from mpaging.numerics.elimination import passages
 from mpaging.numerics.recurrence import closed_classes
+from mpaging.plain.rules import Rule
 from mpaging.predictive.rules import Dominating
-from mpaging.progress import Progress
-from mpaging.solvers.dominating import Rule
+from mpaging.progress import track
 
 __all__ = [
     "PerturbedDominating",
@@ -30,7 +30,7 @@ __all__ = [
 
 Error = Literal["additive", "multiplicative"]
 
-MAX_PAGES = 400  # γ takes O(n⁴)
+MAX_GAMMA = 400  # γ takes O(n⁴)
 
 
 def sensitivity(chain: MarkovChain) -> float:
@@ -44,23 +44,21 @@ def sensitivity(chain: MarkovChain) -> float:
     6.0
     """
     matrix, n = require_chain(chain).matrix, chain.n
-    if n > MAX_PAGES:
+    if n > MAX_GAMMA:
         raise TooLargeError(
-            f"γ takes O(n⁴) time, and {n:,} pages is past the limit of {MAX_PAGES}. "
-            f"Fit a smaller chain, with mp.fit(requests, max_pages={MAX_PAGES})."
+            f"γ takes O(n⁴) time, and {n:,} pages is past the limit of {MAX_GAMMA}. "
+            f"Fit a smaller chain, with mp.fit(requests, max_pages={MAX_GAMMA})."
         )
     if n < 3:
         return 1.0
     if any(len(members) <= n - 2 for members in closed_classes(matrix)):
         return math.inf
     longest = 0.0
-    with Progress("Sensitivity", n) as progress:
-        for q in range(n):
-            # With the moves to q in the "never" column, the time on the way to p stops at q too.
-            rows = np.delete(matrix, q, axis=0)
-            table = np.column_stack([np.delete(rows, q, axis=1), rows[:, q], np.ones(n - 1)])
-            longest = max(longest, float(_passages(table)[..., 1].max()))
-            progress(q)
+    for q in track(range(n), "Sensitivity"):
+        # With the moves to q in the "never" column, the time on the way to p stops at q too.
+        rows = np.delete(matrix, q, axis=0)
+        table = np.column_stack([np.delete(rows, q, axis=1), rows[:, q], np.ones(n - 1)])
+        longest = max(longest, float(passages(table)[..., 1].max()))
     return 1 + longest
 
 
@@ -128,6 +126,16 @@ def samples_needed(chain: MarkovChain, epsilon: float, failure: float = 0.01) ->
     return 2 + math.ceil(samples)
 
 
+def _check_size(epsilon: float) -> float:
+    if not (isinstance(epsilon, numbers.Real) and 0 <= epsilon < math.inf):
+        raise ValueError(f"epsilon must be a number of at least 0, such as 0.1, not {epsilon!r}.")
+    return float(epsilon)
+
+
+def _check_error(error: Error) -> Error:
+    return one_of(error, "error", ("additive", "multiplicative"))
+
+
 class PerturbedDominating(Dominating):
     """A dominating policy that works from wrong values of α (Chapter 10).
 
@@ -155,6 +163,9 @@ class PerturbedDominating(Dominating):
     [{1: 1.0}, {0: 1.0}]
     """
 
+    epsilon, error = Setting(_check_size), Setting(_check_error)
+    direction = Setting(lambda value: one_of(value, "direction", ("misleading", "random")))
+
     def __init__(
         self,
         chain: MarkovChain,
@@ -166,10 +177,7 @@ class PerturbedDominating(Dominating):
         seed: Seed = None,
     ) -> None:
         super().__init__(chain, rule)
-        if direction not in ("misleading", "random"):
-            raise ValueError(f"Unknown direction {direction!r}. Use 'misleading' or 'random'.")
-        self.epsilon, self.error = _check_size(epsilon), _check_error(error)
-        self.direction = direction
+        self.epsilon, self.error, self.direction = epsilon, error, direction
         self._seed = int(generator(seed).integers(1 << 62))
 
     def __repr__(self) -> str:
@@ -184,15 +192,3 @@ class PerturbedDominating(Dominating):
             signs = np.sign(draws - draws.T)[np.ix_(pages, pages)]
         scale = 1 if self.error == "additive" else np.minimum(alpha, alpha.T)
         return np.asarray(alpha + np.clip(self.epsilon * scale * signs, -alpha, alpha.T))
-
-
-def _check_size(epsilon: float) -> float:
-    if not (isinstance(epsilon, numbers.Real) and 0 <= epsilon < math.inf):
-        raise ValueError(f"epsilon must be a number of at least 0, such as 0.1, not {epsilon!r}.")
-    return float(epsilon)
-
-
-def _check_error(error: Error) -> Error:
-    if error not in ("additive", "multiplicative"):
-        raise ValueError(f"Unknown error {error!r}. Use 'additive' or 'multiplicative'.")
-    return error

@@ -7,13 +7,13 @@ from typing import Any, Literal
 
 import numpy as np
 
-from mpaging.model import precedence, validation
+from mpaging.errors import one_of
+from mpaging.model import validation
+from mpaging.model.precedence import Passages, by_pairs
 from mpaging.model.sampling import Seed, generator, sample_length
-from mpaging.numerics import Array, elimination, recurrence
+from mpaging.numerics import Array, recurrence
 from mpaging.pages import Page, as_pages
-from mpaging.progress import Progress
-
-ACCURACY = 1e-9  # of each α: relative from `precedence`, absolute where it only picks a victim
+from mpaging.progress import track
 
 
 class MarkovChain:
@@ -76,10 +76,7 @@ class MarkovChain:
         try:
             return self._numbers[page]
         except (KeyError, TypeError):
-            known = ", ".join(map(repr, self.labels[:8])) + (", ..." if self.n > 8 else "")
-            raise ValueError(
-                f"Unknown page {page!r}. Use one of the chain's {self.n} pages: {known}."
-            ) from None
+            raise unknown_page(page, self.labels, "chain") from None
 
     def sample(self, length: int, seed: Seed = None) -> list[Page]:
         """Draw `length` requests."""
@@ -91,12 +88,10 @@ class MarkovChain:
 
         length, rng = sample_length(length), generator(seed)
         requests, last, block = [], -1, 65_536
-        with Progress("Drawing requests", length) as progress:
-            for done in range(0, length, block):
-                for draw in rng.random(min(block, length - done)).tolist():
-                    last = bisect_right(thresholds(last), draw)
-                    requests.append(self.labels[last])
-                progress(done)
+        for done in track(range(0, length, block), "Drawing blocks of requests"):
+            for draw in rng.random(min(block, length - done)).tolist():
+                last = bisect_right(thresholds(last), draw)
+                requests.append(self.labels[last])
         return requests
 
     def stationary(self) -> Array:
@@ -112,7 +107,7 @@ class MarkovChain:
 
         It is 0 on the diagonal, and inf where p may never come.
         """
-        return self._hitting_times.copy()
+        return self._passages.times.copy()
 
     def precedence(
         self,
@@ -136,44 +131,34 @@ class MarkovChain:
             linear system for each pair. It is slower, and loses digits on a nearly decomposable
             chain.
         """
+        row, method = self.index(last), one_of(method, "method", ("fast", "pairs"))
+        if pages is None and method == "fast":
+            return self._passages.precedence(row, None, relative=True)
         listed = self.labels if pages is None else as_pages(pages, "pages")
         numbers, place = np.unique([self.index(page) for page in listed], return_inverse=True)
-        row = self.index(last)
-        if method not in ("fast", "pairs"):
-            raise ValueError(f"Unknown method {method!r}. Use 'fast' or 'pairs'.")
         if len(numbers) == 0:
             return np.zeros((0, 0))
         if method == "pairs":
-            alpha = precedence.by_pairs(self.matrix, self.matrix[row], numbers)
+            alpha = by_pairs(self.matrix, self.matrix[row], numbers)
         else:
-            alpha = self._precedence(row, numbers, relative=True)
+            alpha = self._passages.precedence(row, numbers, relative=True)
         return alpha[np.ix_(place, place)]
-
-    def _precedence(self, last: int, pages: Array, relative: bool = False) -> Array:
-        """α between distinct page numbers, by the formula wherever it is accurate enough."""
-        if self._irreducible:
-            alpha, error = precedence.by_hitting_times(
-                self._hitting_times, self._waits[last], pages
-            )
-            if (error <= ACCURACY * (alpha if relative else 1)).all():
-                return alpha
-        return precedence.by_elimination(self.matrix, self.matrix[last], pages)
 
     @cached_property
     def _stationary(self) -> Array:
         return recurrence.occupancy(self.matrix, self.initial)
 
     @cached_property
-    def _hitting_times(self) -> Array:
-        return elimination.hitting_times(self.matrix)
+    def _passages(self) -> Passages:
+        return Passages(self.matrix)
 
-    @cached_property
-    def _irreducible(self) -> bool:
-        return bool(np.isfinite(self._hitting_times).all())
 
-    @cached_property
-    def _waits(self) -> Array:
-        return np.asarray(self.matrix @ self._hitting_times)
+def unknown_page(page: Page, labels: tuple[Page, ...], owner: str) -> ValueError:
+    """The error for a page that is not among `labels`."""
+    known = ", ".join(map(repr, labels[:8])) + (", ..." if len(labels) > 8 else "")
+    return ValueError(
+        f"Unknown page {page!r}. Use one of the {owner}'s {len(labels)} pages: {known}."
+    )
 
 
 def require_chain(chain: object) -> MarkovChain:

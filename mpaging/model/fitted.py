@@ -27,7 +27,7 @@ class FittedChain(MarkovChain):
                 "requests, or pooled as rare. List the page in mp.fit(..., pages=...)."
             ) from None
 
-    def _row_after(self, request: Page, row: int) -> int:
+    def _row_after(self, row: int, request: Page) -> int:
         """The row to predict from after `request`, given the row before it.
 
         A stranger leads to the pool. Without a pool it tells us nothing, so the row stays.

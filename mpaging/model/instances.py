@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Sequence
 
 import numpy as np
-from scipy.linalg import block_diag
 
 from mpaging.errors import whole_number
 from mpaging.model.chain import MarkovChain
@@ -88,7 +87,8 @@ def working_sets(sizes: Sequence[int], switch: float) -> MarkovChain:
     if len(sizes) < 2:
         raise ValueError("sizes must list at least two working sets, such as [3, 3].")
     n = _pages(sum(sizes))
-    same = block_diag(*(np.ones((size, size)) for size in sizes))
+    group = np.repeat(range(len(sizes)), sizes)
+    same = group[:, None] == group
     own = same.sum(axis=1, keepdims=True)
     return MarkovChain(np.where(same, (1 - switch) / own, switch / (n - own)))
 

@@ -1,22 +1,25 @@
 """Three ways to α(p<q), the probability that page p is next requested strictly before q.
 
 `by_pairs` is the paper's method, one linear system for each pair: the one to learn from.
-`by_hitting_times` reads every α off one O(n³) solve. It subtracts, so it says how far it can
-be trusted, and `by_elimination` takes over where that is not far enough.
+`Passages` reads every α off one O(n³) solve. It subtracts, so it works out how far it can be
+trusted, and `by_elimination` takes over where that is not far enough.
 
-Each takes `step`, the distribution of the next request, and a list of distinct page numbers.
+`step` is the distribution of the next request, and `pages` lists distinct page numbers.
 """
 
 import itertools
+from functools import cached_property
 
 import numpy as np
 from scipy.sparse.csgraph import dijkstra
 
 from mpaging.errors import TooLargeError
 from mpaging.numerics import Array
-from mpaging.numerics.elimination import censor, make_table
+from mpaging.numerics.elimination import censor, exits, hitting_times, make_table
+from mpaging.numerics.recurrence import closed_classes
 
 ROUNDING = 16 * float(np.finfo(float).eps)  # the relative error allowed for in a hitting time
+ACCURACY = 1e-9  # of each α: relative if it is shown, absolute where it only picks a victim
 MAX_ELIMINATED = 2048
 
 
@@ -33,19 +36,72 @@ def by_pairs(matrix: Array, step: Array, pages: Array) -> Array:
     return alpha
 
 
-def by_hitting_times(times: Array, wait: Array, pages: Array) -> tuple[Array, Array]:
-    """α on an irreducible chain, and a bound on the rounding error of each entry.
+class Passages:
+    """The hitting times H of a chain, its chances N of never arriving, and α from the two.
 
-    With H the hitting times and ``wait = step @ H``, going to q by way of p costs nothing extra
-    when p comes first, and one round trip more when it does not. So
-    ``α(p<q) = (wait[q] - wait[p] + H[q, p]) / (H[p, q] + H[q, p])``.
+    Inside one closed class, going to q by way of p costs nothing extra when p comes first, and one
+    round trip more when it does not. With W the expected wait, that gives
+    ``α(p<q) = (W[q] - W[p] + H[q, p]) / (H[p, q] + H[q, p])``. For any other pair, p is reached
+    either first or by way of q, and so is q. Those two equations give α from N.
     """
-    there, wait = times[np.ix_(pages, pages)], wait[pages]
-    round_trip = there + there.T
-    np.fill_diagonal(round_trip, np.inf)
-    ahead = wait + there.T
-    alpha = (ahead - wait[:, None]) / round_trip
-    return alpha.clip(0, 1), ROUNDING * (ahead + wait[:, None]) / round_trip
+
+    def __init__(self, matrix: Array) -> None:
+        self.matrix = matrix
+        self.times, self.never = hitting_times(matrix)
+        self.irreducible = bool(np.isfinite(self.times).all())
+
+    def precedence(self, last: int, pages: Array | None = None, relative: bool = False) -> Array:
+        """α by the formulas wherever they are accurate enough. No `pages` means all of them."""
+        if pages is None and self.irreducible:  # one bound for every entry is much quicker
+            slope, base, steepest = self._every_pair
+            wait = self._waits[last]
+            alpha = (wait - wait[:, None]) * slope + base
+            np.fill_diagonal(alpha, 1)
+            if ROUNDING * (2 * wait.max() * steepest + 1) <= ACCURACY * alpha.min():
+                np.fill_diagonal(alpha, 0)
+                return np.asarray(alpha)
+        pages = np.arange(len(self.matrix)) if pages is None else pages
+        with np.errstate(all="ignore"):
+            gain, loss, whole = self._terms(last, pages)
+            np.fill_diagonal(whole, np.inf)
+            alpha, error = (gain - loss) / whole, ROUNDING * (gain + loss) / whole
+        if (error <= ACCURACY * (alpha if relative else 1)).all():
+            return np.where(alpha > error, alpha.clip(max=1), 0)
+        return by_elimination(self.matrix, self.matrix[last], pages)
+
+    def _terms(self, last: int, pages: Array) -> tuple[Array, Array, Array]:
+        """α is ``(gain - loss) / whole``."""
+        pairs, wait = np.ix_(pages, pages), self._waits[last, pages]
+        there = self.times[pairs]
+        if self.irreducible:
+            return wait + there.T, wait[:, None], there + there.T
+        never, missed = self.never[pairs], self.matrix[last] @ self.never[:, pages]
+        apart = never + never.T * (1 - never)
+        # The first formula holds for the share of walks that enter the class of the pair.
+        return (
+            np.where(apart, missed + never.T * (1 - missed), wait + (1 - missed) * there.T),
+            np.where(apart, missed[:, None], wait[:, None]),
+            np.where(apart, apart, there + there.T),
+        )
+
+    @cached_property
+    def _waits(self) -> Array:
+        """``[s, p]``: the steps to p after the next request, counting only those in p's class."""
+        if self.irreducible:
+            return np.asarray(self.matrix @ self.times)
+        closed = np.concatenate(closed_classes(self.matrix))
+        passing = np.setdiff1d(np.arange(len(self.matrix)), closed)
+        entering = exits(make_table(self.matrix[np.ix_(passing, [*passing, *closed])]))[:, :-1]
+        within = np.where(self.never[closed], 0, self.times[closed])
+        with np.errstate(invalid="ignore"):  # a time past the largest float
+            return np.asarray(
+                (self.matrix[:, closed] + self.matrix[:, passing] @ entering) @ within
+            )
+
+    @cached_property
+    def _every_pair(self) -> tuple[Array, Array, float]:
+        slope = 1 / (self.times + self.times.T + np.diag(np.full(len(self.times), np.inf)))
+        return slope, self.times.T * slope, float(slope.max())
 
 
 def by_elimination(matrix: Array, step: Array, pages: Array) -> Array:

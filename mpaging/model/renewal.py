@@ -1,15 +1,18 @@
 """A second request model: each page has a clock of its own, and ignores the other pages."""
 
 from collections.abc import Callable, Iterable, Mapping
+from functools import cached_property
 from typing import Any, SupportsIndex, overload
 
 import numpy as np
 
+from mpaging.errors import Setting
+from mpaging.model.chain import unknown_page
 from mpaging.model.sampling import Seed, generator, sample_length
 from mpaging.numerics import Array
+from mpaging.numerics.medians import HALF
 from mpaging.pages import Page, as_pages
 
-HALF = 0.5 * (1 + 1e-12)  # a chance of exactly one half must count as such after rounding
 FAR_TAIL = 1e-8  # below this, SciPy's inverse of a tail probability may have lost its digits
 
 
@@ -42,6 +45,9 @@ class RenewalModel:
     (['a', 'b', 'a', 'a', 'b'], array([2., 3., 4., 6., 6.]))
     """
 
+    labels = Setting(lambda labels: tuple(dict.fromkeys(as_pages(labels, "labels"))))
+    gaps = Setting(lambda gaps: tuple(_checked(page, gap) for page, gap in enumerate(gaps)))
+
     def __init__(self, gaps: Iterable[Any] | Mapping[Any, Any]) -> None:
         listed = list(gaps) if isinstance(gaps, Iterable) else []
         if not listed:
@@ -49,10 +55,18 @@ class RenewalModel:
                 "gaps must list one distribution a page, as in [stats.expon(), stats.gamma(2)]."
             )
         named = gaps if isinstance(gaps, Mapping) else dict(enumerate(listed))
-        self.labels = tuple(as_pages(named, "gaps"))
+        self.labels = tuple(named)
         self.gaps = tuple(_checked(page, gap) for page, gap in named.items())
-        self.n = len(self.labels)
-        self._numbers = {page: number for number, page in enumerate(self.labels)}
+
+    @property
+    def n(self) -> int:
+        if len(self.labels) != len(self.gaps):
+            raise ValueError("gaps and labels differ in length. Give one of each for every page.")
+        return len(self.gaps)
+
+    @cached_property
+    def _numbers(self) -> dict[Page, int]:
+        return {self.labels[number]: number for number in range(self.n)}
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} on {self.n} pages>"
@@ -108,10 +122,7 @@ class RenewalModel:
         try:
             return self._numbers[page]
         except (KeyError, TypeError):
-            known = ", ".join(map(repr, self.labels[:8])) + (", ..." if self.n > 8 else "")
-            raise ValueError(
-                f"Unknown page {page!r}. Use one of the model's {self.n} pages: {known}."
-            ) from None
+            raise unknown_page(page, self.labels, "model") from None
 
     def _median_gaps(self, number: int, ages: Array, may_be_due: Array | bool = False) -> Array:
         """The least median of a gap that exceeds each age, or may equal it where `may_be_due`."""

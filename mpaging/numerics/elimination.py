@@ -51,23 +51,23 @@ def censor(table: Array, count: int, costs: int = 0) -> Array:
     return np.asarray(table[..., count:, count:] + shortcut)
 
 
-def hitting_times(matrix: Array) -> Array:
-    """``[s, p]``: the expected number of steps from s to p, in O(n³). Zero on the diagonal."""
+def hitting_times(matrix: Array) -> tuple[Array, Array]:
+    """``[s, p]``: the expected steps from s to p, and the chance of never arriving. O(n³)."""
     # Against a drift the times can pass the largest float. Counted in a tiny unit they overflow
     # only at the very end, where an inf cannot spread to other entries.
     unit = 2.0**-900
     with np.errstate(over="ignore", invalid="ignore"):
         table = make_table(matrix, np.full(len(matrix), unit))
-        never, steps = np.moveaxis(_passages(table), -1, 0)
+        never, steps = np.moveaxis(passages(table), -1, 0)
         if np.isnan(steps).any():
             raise NoExactValueError(
                 "Some hitting times of this chain are far past the largest float. Drop the pages "
                 "that it all but never reaches."
             )
-        return np.where(never > 0, np.inf, steps / unit)
+        return np.where(never > 0, np.inf, steps / unit), never
 
 
-def _passages(table: Array) -> Array:
+def passages(table: Array) -> Array:
     """``[s, p]``: the chance of never reaching p, and the time on the way.
 
     For a target in one half of the states the other half can be removed. The two halves are
@@ -79,7 +79,7 @@ def _passages(table: Array) -> Array:
     gone, kept = size // 2, size - size // 2
     both = np.stack([table, table[..., ::-1, [*range(size - 1, -1, -1), size, size + 1]]])
     out = exits(both[..., :gone, :], 1)
-    inside = _passages(both[..., gone:, gone:] + both[..., gone:, :gone] @ out)
+    inside = passages(both[..., gone:, gone:] + both[..., gone:, :gone] @ out)
     onward = out[..., :kept] @ inside.reshape(2, *batch, kept, 2 * kept)
     outside = onward.reshape(2, *batch, gone, kept, 2) + out[..., None, kept:]
     late, early = np.concatenate([outside, inside], axis=-3)

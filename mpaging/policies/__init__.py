@@ -1,1 +1,1 @@
-"""Eviction policies: one protocol, and one file for each family."""
+"""The policy protocol, and the policies that need no model of the requests."""

@@ -1,15 +1,22 @@
-"""The protocol that every policy follows, for the simulator and the exact evaluator alike."""
+"""The protocol that every policy follows, for the simulator and the exact evaluators alike."""
 
-import math
-from collections.abc import Collection, Sequence
+import random
+from collections.abc import Collection, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any
 
-import numpy as np
-
+from mpaging.errors import NoExactValueError
 from mpaging.pages import Page, SortedCache
 
 #: One page, or the probability of each of several.
-Victim = Page | dict[Page, float]
+Victim = Page | dict[Page, Any]
+
+ADVICE = "mp.estimate_misses gives a Monte Carlo estimate with a confidence interval."
+
+# The requests and the coins of the run under way. They are kept here, and not passed along, so
+# that they reach a policy however deeply other policies have wrapped it.
+_RUN: ContextVar[dict[str, Any]] = ContextVar("run")
 
 
 class Policy:
@@ -18,7 +25,8 @@ class Policy:
     Subclass it and write `victim`. A policy that remembers something also writes `start` and
     `update`. Keep all that changes in the *memory* and none of it on ``self``, and return
     probabilities in place of tossing coins. Then `simulate` can run the policy, and
-    `expected_misses` and `miss_rate` can follow every branch of it.
+    `expected_misses` and `miss_rate` can follow every branch of it. A policy that needs more may
+    ask for `coins` or the `future`, and can then only be simulated.
 
     Examples
     --------
@@ -36,8 +44,8 @@ class Policy:
     0.5
     """
 
-    #: Set these to a reason, such as "it reads the future", where exact costs are not to be had:
-    #: the first at any horizon, the second in the long run.
+    #: Set these to a reason where exact costs are not to be had: the first at any horizon, the
+    #: second in the long run.
     _never_exact: str | None = None
     _no_long_run: str | None = None
 
@@ -62,16 +70,47 @@ class Policy:
         """
         return memory
 
+    def coins(self) -> Any:
+        """The run's random numbers, which follow its seed: call ``random()`` on the result.
+
+        Ask in `start`, and keep them in the memory. Outside any run the seed is 0.
+        """
+        return _RUN.get({}).get("coins") or Coins(0)
+
+    def future(self) -> Sequence[Page]:
+        """All the requests of the run, for an offline policy such as `Belady`. Ask in `start`."""
+        requests: Sequence[Page] | None = _RUN.get({}).get("future")
+        if requests is None:
+            raise NoExactValueError(
+                f"{self!r} reads the future, which only mp.simulate can show it, so it has no "
+                f"exact cost. {ADVICE}"
+            )
+        return requests
+
     def __repr__(self) -> str:
         return f"{type(self).__name__}()"
-
-    def _for_run(self, requests: Sequence[Page], rng: np.random.Generator) -> "Policy":
-        """The policy to simulate on `requests`: a hook for those that must see the sequence."""
-        return self
 
     def _memories(self, n: int, k: int) -> int:
         """Roughly how many memories go with one cache and last page, if any request can follow."""
         return 1
+
+
+class Coins(random.Random):
+    """What stands in for NumPy's generator where there is none."""
+
+    def spawn(self, count: int) -> list["Coins"]:
+        """Independent streams. Like NumPy's, they take nothing from this one."""
+        return [Coins(f"{stream} {self.getstate()}") for stream in range(count)]
+
+
+@contextmanager
+def running(**run: Any) -> Iterator[None]:
+    """Inside this block, `Policy.coins` and `Policy.future` answer with the values given."""
+    token = _RUN.set({**_RUN.get({}), **run})
+    try:
+        yield
+    finally:
+        _RUN.reset(token)
 
 
 def require_policy(policy: object) -> Policy:
@@ -83,37 +122,24 @@ def require_policy(policy: object) -> Policy:
     return policy
 
 
-def victim_chances(policy: Policy, answer: Any, cache: Collection[Page]) -> dict[Page, float]:
+def victim_chances(policy: Policy, answer: Any, cache: Collection[Page]) -> dict[Page, Any]:
     """What `policy.victim` answered, checked, as the positive probability of each victim."""
-    if isinstance(answer, list | set | np.ndarray):
+    if not isinstance(answer, dict | Page):
         raise ValueError(f"{policy!r} chose {answer!r}. Return one page, or {{page: probability}}.")
-    chances = answer if isinstance(answer, dict) else {answer: 1.0}
+    chances = answer if isinstance(answer, dict) else {answer: 1}
     for page, chance in chances.items():
         if chance and page not in cache:
             raise ValueError(
                 f"{policy!r} evicted page {page!r}, which is not in the cache. "
                 f"victim() must choose among the cached pages, {repr(SortedCache(cache))[:200]}."
             )
-    total = math.fsum(chances.values())
+    total = sum(chances.values())
     if not (abs(total - 1) <= 1e-6 and min(chances.values()) >= 0):
         raise ValueError(
-            f"{policy!r} gave probabilities that sum to {total:.6g}. "
+            f"{policy!r} gave probabilities that sum to {float(total):.6g}. "
             "They must be nonnegative and sum to 1."
         )
     return {page: chance / total for page, chance in chances.items() if chance}
-
-
-def draw_victim(
-    policy: Policy, answer: Any, cache: Collection[Page], rng: np.random.Generator
-) -> Page:
-    """One page, drawn as `policy.victim` answered. A sure choice tosses no coin."""
-    chances = victim_chances(policy, answer, cache)
-    left = rng.random() if len(chances) > 1 else 0.0
-    for page, chance in chances.items():
-        left -= chance
-        if left < 0:
-            return page
-    return page
 
 
 def forgot_memory(policy: Policy) -> ValueError:

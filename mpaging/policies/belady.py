@@ -2,20 +2,24 @@
 
 import heapq
 from collections.abc import Sequence
-
-import numpy as np
+from typing import NamedTuple
 
 from mpaging.pages import Page
 from mpaging.policies.base import Policy
 
-#: The time, and a heap of (minus the time of its next request, page), farthest page on top.
-Schedule = tuple[int, list[tuple[int, Page]]]
+
+class Schedule(NamedTuple):
+    """What Belady's rule knows. Times are negated, so that the farthest is on top of the heap."""
+
+    coming: list[int]  # for each request still to serve, last first: when its page comes again
+    due: dict[Page, int]  # for each cached page, when it comes next
+    heap: list[tuple[int, Page]]  # the same, among entries that are out of date
 
 
 class Belady(Policy):
     """Evict the page whose next request is farthest in the future (Chapter 1).
 
-    No policy misses less on any sequence (Belady, 1966; proved in Chapter 6). It is offline:
+    No policy misses less on any sequence (Belady, 1966; proved in Chapter 3). It is offline:
     `simulate` shows it the whole sequence. Among pages that never come again, it evicts the
     least recently used.
 
@@ -24,35 +28,26 @@ class Belady(Policy):
     [None, None, 1, None, 2]
     """
 
-    _never_exact = "it reads the future, so it is not a function of the past"
-
-    def _for_run(self, requests: Sequence[Page], rng: np.random.Generator) -> Policy:
-        return _Clairvoyant(requests)
-
-
-class _Clairvoyant(Policy):
-    """Belady's rule on one sequence."""
-
-    def __init__(self, requests: Sequence[Page]) -> None:
-        self._first: dict[Page, int] = {}
-        self._next = [0] * len(requests)
-        # "Never" is a time past the end, a different one for each page, so there are no ties.
-        self._never = 2 * len(requests)
-        for time in reversed(range(len(requests))):
-            self._next[time] = self._first.get(requests[time], self._never - time)
-            self._first[requests[time]] = time
-
     def start(self, cache: Sequence[Page], k: int) -> Schedule:
-        due = [self._first.get(page, self._never + k - slot) for slot, page in enumerate(cache)]
-        return 0, sorted((-time, page) for time, page in zip(due, cache, strict=True))
+        requests, coming, first = self.future(), [], dict[Page, int]()
+        # "Never" is a time past the end, a different one for each page, so there are no ties.
+        never = 2 * len(requests)
+        for time in reversed(range(len(requests))):
+            coming.append(first.get(requests[time], time - never))
+            first[requests[time]] = -time
+        due = {page: first.get(page, slot - k - never) for slot, page in enumerate(cache)}
+        return Schedule(coming, due, sorted((time, page) for page, time in due.items()))
 
     def victim(self, memory: Schedule, cache: Sequence[Page], request: Page) -> Page:
-        # Outdated entries name times that have passed, so they never reach the top.
-        return memory[1][0][1]
+        return memory.heap[0][1]
 
     def update(self, memory: Schedule, request: Page, victim: Page | None) -> Schedule:
-        time, heap = memory
-        if victim is not None:
+        coming, due, heap = memory
+        due.pop(victim, None)
+        due[request] = time = coming.pop()
+        heapq.heappush(heap, (time, request))
+        if len(heap) > 2 * len(due) + 64:
+            heap[:] = sorted((time, page) for page, time in due.items())
+        while due.get(heap[0][1]) != heap[0][0]:
             heapq.heappop(heap)
-        heapq.heappush(heap, (-self._next[time], request))
-        return time + 1, heap
+        return memory

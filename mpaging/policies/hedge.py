@@ -10,11 +10,42 @@ import numbers
 from collections import OrderedDict
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
-import numpy as np
+from mpaging.errors import Setting
+from mpaging.pages import Page
+from mpaging.policies.base import Policy, require_policy, running
+from mpaging.policies.cache import Cache
 
-from mpaging.pages import Page, SortedCache
-from mpaging.policies.base import Policy, draw_victim, forgot_memory, require_policy
+
+@dataclass
+class Contest:
+    """Hedge's memory: the two imaginary caches, and the real one."""
+
+    first: Cache
+    second: Cache
+    head_start: float  # the misses that the first may fall behind by, and still be followed
+    cache: OrderedDict[Page, None]  # least recently used page first
+    served: bool = False  # whether the two have seen the present request
+
+    def leader(self, request: Page) -> Cache:
+        """The one to follow, once both have served `request`. Asking twice does no harm."""
+        if not self.served:
+            self.first.serve([request])
+            self.second.serve([request])
+            self.served = True
+        behind = self.first.misses - self.second.misses
+        return self.first if behind <= self.head_start else self.second
+
+
+def _check_epsilon(epsilon: Any) -> Any:
+    is_number = isinstance(epsilon, numbers.Real) and not isinstance(epsilon, bool)
+    if epsilon is not None and not (is_number and 0 < epsilon < math.inf):
+        raise ValueError(
+            f"epsilon must be a positive number, such as 0.1, not {epsilon!r}. "
+            "Leave it out to follow the leader without coins."
+        )
+    return epsilon
 
 
 class Hedge(Policy):
@@ -45,90 +76,35 @@ class Hedge(Policy):
     """
 
     _never_exact = "the score between its two policies has no bound, and it tosses their coins"
+    first, second = Setting(require_policy), Setting(require_policy)
+    epsilon = Setting(_check_epsilon)
 
     def __init__(self, first: Policy, second: Policy, epsilon: float | None = None) -> None:
-        self.first, self.second = require_policy(first), require_policy(second)
-        is_number = isinstance(epsilon, numbers.Real) and not isinstance(epsilon, bool)
-        if epsilon is not None and not (is_number and 0 < epsilon < math.inf):
-            raise ValueError(
-                f"epsilon must be a positive number, such as 0.1, not {epsilon!r}. "
-                "Leave it out to follow the leader without coins."
-            )
-        self.epsilon = epsilon
+        self.first, self.second, self.epsilon = first, second, epsilon
 
     def __repr__(self) -> str:
         option = "" if self.epsilon is None else f", epsilon={self.epsilon}"
         return f"Hedge({self.first!r}, {self.second!r}{option})"
 
-    def _for_run(self, requests: Sequence[Page], rng: np.random.Generator) -> Policy:
+    def start(self, cache: Sequence[Page], k: int) -> Contest:
         # The first policy keeps the run's own coins, so it does just what it would do alone.
-        for_second, own = rng.spawn(2)
-        players = [
-            (self.first._for_run(requests, rng), rng),
-            (self.second._for_run(requests, for_second), for_second),
-        ]
-        return _Follower(players, 0 if self.epsilon is None else own.logistic() / self.epsilon)
+        for_second, own = self.coins().spawn(2)
+        first, head_start = Cache(self.first, cache, k), 0.0
+        with running(coins=for_second):
+            second = Cache(self.second, cache, k)
+        if self.epsilon is not None:
+            draw = own.random() or 0.5
+            head_start = k * math.log(draw / (1 - draw)) / self.epsilon
+        return Contest(first, second, head_start, OrderedDict.fromkeys(cache))
 
+    def victim(self, memory: Contest, cache: Sequence[Page], request: Page) -> Page:
+        held = memory.leader(request).pages
+        return next(page for page in memory.cache if page not in held)
 
-class _Shadow:
-    """One policy, on its imaginary cache."""
-
-    def __init__(
-        self, policy: Policy, rng: np.random.Generator, cache: Sequence[Page], k: int
-    ) -> None:
-        self.policy, self.rng, self.k = policy, rng, k
-        self.cache, self.memory, self.misses = set(cache), policy.start(cache, k), 0
-
-    def serve(self, request: Page) -> None:
-        victim = None
-        if request not in self.cache:
-            self.misses += 1
-            if len(self.cache) == self.k:
-                answer = self.policy.victim(self.memory, SortedCache(self.cache), request)
-                victim = draw_victim(self.policy, answer, self.cache, self.rng)
-                self.cache.remove(victim)
-            self.cache.add(request)
-        memory = self.policy.update(self.memory, request, victim)
-        if memory is None and isinstance(self.memory, list | dict | set):
-            raise forgot_memory(self.policy)
-        self.memory = memory
-
-
-@dataclass
-class _Race:
-    first: _Shadow
-    second: _Shadow
-    head_start: float  # the misses that the first may fall behind by, and still be followed
-    cache: OrderedDict[Page, None]  # the real one, least recently used page first
-
-    def serve(self, request: Page) -> _Shadow:
-        """Let both policies serve the request, and return the leader."""
-        self.first.serve(request)
-        self.second.serve(request)
-        behind = self.first.misses - self.second.misses
-        return self.first if behind <= self.head_start else self.second
-
-
-class _Follower(Policy):
-    """Hedge on one run. The first policy's head start is `luck` times k."""
-
-    def __init__(self, players: list[tuple[Policy, np.random.Generator]], luck: float) -> None:
-        self._players, self._luck = players, luck
-
-    def start(self, cache: Sequence[Page], k: int) -> _Race:
-        first, second = (_Shadow(policy, rng, cache, k) for policy, rng in self._players)
-        return _Race(first, second, self._luck * k, OrderedDict.fromkeys(cache))
-
-    def victim(self, memory: _Race, cache: Sequence[Page], request: Page) -> Page:
-        # This changes the memory, which is safe only because a simulation asks once a miss.
-        leader = memory.serve(request)
-        return next(page for page in memory.cache if page not in leader.cache)
-
-    def update(self, memory: _Race, request: Page, victim: Page | None) -> _Race:
-        if victim is None:
-            memory.serve(request)
-        else:
-            del memory.cache[victim]
+    def update(self, memory: Contest, request: Page, victim: Page | None) -> Contest:
+        memory.leader(request)
+        memory.served = False
+        memory.cache.pop(victim, None)
         memory.cache[request] = None
         memory.cache.move_to_end(request)
         return memory

@@ -1,23 +1,34 @@
 """Policies that toss coins, and know nothing of the requests to come."""
 
-from collections.abc import Sequence
+from bisect import bisect_left
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from typing import Any
 
 from mpaging.pages import Page
 from mpaging.policies.base import Policy, Victim
 
 
-class Random(Policy):
+class EvenChances(Policy):
+    """A policy that names some pages, each as likely to be evicted as any other."""
+
+    def victim(self, memory: Any, cache: Sequence[Page], request: Page) -> Victim:
+        pages = self._candidates(memory, cache)
+        return dict.fromkeys(pages, 1 / len(pages))
+
+    def _candidates(self, memory: Any, cache: Sequence[Page]) -> Sequence[Page]:
+        return cache
+
+
+class Random(EvenChances):
     """Evict a cached page chosen uniformly at random (Chapter 1).
 
     >>> Random().victim(None, [0, 1], request=2)
     {0: 0.5, 1: 0.5}
     """
 
-    def victim(self, memory: None, cache: Sequence[Page], request: Page) -> Victim:
-        return dict.fromkeys(cache, 1 / len(cache))
 
-
-class Marker(Policy):
+class Marker(EvenChances):
     """Mark each page that is requested, and evict a random unmarked one (Chapter 1).
 
     A miss that finds every page marked clears the marks and starts a new phase. The pages of the
@@ -29,17 +40,70 @@ class Marker(Policy):
     """
 
     def start(self, cache: Sequence[Page], k: int) -> set[Page]:
-        return set()
+        return Marks(unmarked=cache)
 
-    def victim(self, memory: set[Page], cache: Sequence[Page], request: Page) -> Victim:
-        unmarked = [page for page in cache if page not in memory] or cache
-        return dict.fromkeys(unmarked, 1 / len(unmarked))
+    def _candidates(self, memory: set[Page], cache: Sequence[Page]) -> Sequence[Page]:
+        if isinstance(memory, Marks) and len(memory) + len(memory.unmarked) == len(cache):
+            return memory.unmarked or cache
+        return [page for page in cache if page not in memory] or cache
 
     def update(self, memory: set[Page], request: Page, victim: Page | None) -> set[Page]:
         if victim in memory:  # a marked page goes only when all are marked
-            memory.clear()
+            memory = Marks(unmarked=memory)
+        if isinstance(memory, Marks) and request not in memory:
+            memory.unmarked.put(request, present=False)
+            if victim is not None:
+                memory.unmarked.put(victim, present=False)
         memory.add(request)
         return memory
 
     def _memories(self, n: int, k: int) -> int:
         return 1 << (k - 1)
+
+
+# The rest is for speed: with it, an eviction does not look at every cached page.
+
+
+class InOrder(list[Any]):
+    """Pages kept sorted. It empties itself if they cannot be compared, so check its length."""
+
+    def __init__(self, pages: Iterable[Any] = ()) -> None:
+        with suppress(TypeError):
+            self.extend(sorted(pages))
+
+    def put(self, page: Any, present: bool) -> None:
+        """Make sure that `page` is here, or that it is not."""
+        try:
+            place = bisect_left(self, page)
+            end = place + (place < len(self) and self[place] == page)
+            self[place:end] = [page] if present else []
+        except TypeError:
+            self.clear()
+
+
+class Marks(set[Page]):
+    """The marked pages, with the unmarked ones at hand."""
+
+    def __init__(self, marked: Iterable[Page] = (), unmarked: Iterable[Page] = ()) -> None:
+        super().__init__(marked)
+        self.unmarked = InOrder(unmarked)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Marks, (set(self), list(self.unmarked))
+
+
+class EvenDraw:
+    """Draws the very page that drawing from `EvenChances.victim` would, without listing them."""
+
+    def __init__(self, policy: Any) -> None:
+        self._policy, self._coins, self._cache = policy, policy.coins(), InOrder()
+
+    def __call__(self, memory: Any, cache: Sequence[Page], request: Page) -> Page:
+        if len(self._cache) != len(cache):
+            self._cache = InOrder(cache)
+        pages: Sequence[Page] = self._policy._candidates(memory, self._cache or cache)
+        victim = pages[int(self._coins.random() * len(pages)) if len(pages) > 1 else 0]
+        self._cache.put(victim, present=False)
+        if self._cache:
+            self._cache.put(request, present=True)
+        return victim

@@ -11,19 +11,23 @@ from mpaging.policies.base import Policy
 Queue = OrderedDict[Page, bool]
 
 
-class FIFO(Policy):
-    """First in, first out: evict the page that was loaded longest ago (Chapter 1).
-
-    >>> import mpaging as mp
-    >>> mp.simulate(mp.FIFO(), [0, 1, 0, 2], k=2).evictions
-    [None, None, None, 0]
-    """
+class QueuePolicy(Policy):
+    """Evict from the front of a queue. Subclasses differ in how a request reorders it."""
 
     def start(self, cache: Sequence[Page], k: int) -> Queue:
         return OrderedDict.fromkeys(cache, False)
 
     def victim(self, memory: Queue, cache: Sequence[Page], request: Page) -> Page:
         return next(iter(memory))
+
+
+class FIFO(QueuePolicy):
+    """First in, first out: evict the page that was loaded longest ago (Chapter 1).
+
+    >>> import mpaging as mp
+    >>> mp.simulate(mp.FIFO(), [0, 1, 0, 2], k=2).evictions
+    [None, None, None, 0]
+    """
 
     def update(self, memory: Queue, request: Page, victim: Page | None) -> Queue:
         if victim is not None:
@@ -35,7 +39,7 @@ class FIFO(Policy):
         return math.factorial(k) if n > k + 1 else 1  # one spare page only rotates the queue
 
 
-class LRU(FIFO):
+class LRU(QueuePolicy):
     """Least recently used: evict the page that was requested longest ago (Chapter 1).
 
     >>> import mpaging as mp
@@ -56,7 +60,7 @@ class LRU(FIFO):
         return math.factorial(k - 1)
 
 
-class Clock(FIFO):
+class Clock(QueuePolicy):
     """FIFO with a second chance (Chapter 1).
 
     A page enters with its bit clear, and a hit sets the bit. A page that reaches the front with
@@ -80,4 +84,4 @@ class Clock(FIFO):
         return memory
 
     def _memories(self, n: int, k: int) -> int:
-        return super()._memories(n, k) << (k - 1)
+        return FIFO()._memories(n, k) << (k - 1)

@@ -5,24 +5,31 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from scipy import sparse
 
-from mpaging.errors import TooLargeError
+from mpaging.errors import Setting
 from mpaging.model.chain import MarkovChain
-from mpaging.model.renewal import HALF, RenewalModel, TimedRequests
+from mpaging.model.renewal import RenewalModel, TimedRequests
 from mpaging.numerics import Array
-from mpaging.numerics.elimination import exits, make_table
+from mpaging.numerics.medians import passage_medians
 from mpaging.pages import Page
 from mpaging.policies.base import Policy, Victim
 from mpaging.predictive.rules import PredictivePolicy, largest
 
 BLOCK = 2048  # requests whose medians SciPy is asked for at once: a call costs more than a value
-MAX_STORED = 100_000_000  # entries in the powers of a matrix that are kept
 NO_TIMES = (
     "Median on a RenewalModel needs the time of each request. Pass mp.simulate the list that "
     "model.sample(...) returned, or a slice of it; a list that was copied, joined or edited "
     "has no times."
 )
+
+
+def _require_model(model: object) -> RenewalModel | MarkovChain:
+    if not isinstance(model, RenewalModel | MarkovChain):
+        raise ValueError(
+            f"Median needs a RenewalModel or a MarkovChain, not {type(model).__name__}. Wrap "
+            "distributions as mp.RenewalModel(gaps), or a matrix as mp.MarkovChain(matrix)."
+        )
+    return model
 
 
 class Median(Policy):
@@ -51,15 +58,10 @@ class Median(Policy):
     0.333333
     """
 
+    model = Setting(_require_model)
+
     def __init__(self, model: RenewalModel | MarkovChain) -> None:
-        if not isinstance(model, RenewalModel | MarkovChain):
-            raise ValueError(
-                f"Median needs a RenewalModel or a MarkovChain, not {type(model).__name__}. Wrap "
-                "distributions as mp.RenewalModel(gaps), or a matrix as mp.MarkovChain(matrix)."
-            )
         self.model = model
-        if isinstance(model, RenewalModel):
-            self._never_exact = "it reads the times of the requests, which a chain does not have"
 
     def waits(self, last: Page) -> Array:
         """On a chain, the median number of requests from `last` until each page next comes.
@@ -76,12 +78,19 @@ class Median(Policy):
         return self._on_chain.waits(self.model.index(last), np.arange(self.model.n))
 
     def start(self, cache: Sequence[Page], k: int) -> Any:
+        if isinstance(self.model, RenewalModel):
+            return _Clocks(self.model, self.future(), cache)
         return self._on_chain.start(cache, k)
 
     def victim(self, memory: Any, cache: Sequence[Page], request: Page) -> Victim:
+        if isinstance(memory, _Clocks):
+            return memory.latest(cache)
         return self._on_chain.victim(memory, cache, request)
 
     def update(self, memory: Any, request: Page, victim: Page | None) -> Any:
+        if isinstance(memory, _Clocks):
+            memory.served += 1
+            return memory
         return self._on_chain.update(memory, request, victim)
 
     @cached_property
@@ -90,44 +99,35 @@ class Median(Policy):
             raise ValueError(NO_TIMES)
         return _ByLastPage(self.model)
 
-    def _for_run(self, requests: Sequence[Page], rng: np.random.Generator) -> Policy:
-        if isinstance(self.model, MarkovChain):
-            self._on_chain._for_run(requests, rng)
-            return self
-        if not (isinstance(requests, TimedRequests) and requests._intact()):
-            raise ValueError(NO_TIMES)
-        return _ByAge(self.model, requests)
 
-
-class _ByAge(Policy):
-    """The median rule on one timed sequence. The memory counts the requests served.
+class _Clocks:
+    """The median rule's memory on one timed sequence.
 
     It works out a block of medians ahead, but each from the requests up to its own moment only.
     """
 
-    def __init__(self, model: RenewalModel, requests: TimedRequests) -> None:
-        self._model, self._requests = model, requests
+    def __init__(
+        self, model: RenewalModel, requests: Sequence[Page], cache: Sequence[Page]
+    ) -> None:
+        if not (isinstance(requests, TimedRequests) and requests._intact()):
+            raise ValueError(NO_TIMES)
+        for page in cache:
+            model._number(page)
+        self._model, self._requests, self.served = model, requests, 0
         self._numbers = np.array([model._number(page) for page in requests], dtype=int)
         self._positions = [np.flatnonzero(self._numbers == number) for number in range(model.n)]
         self._block = -1
         self._medians: dict[int, Array] = {}
 
-    def start(self, cache: Sequence[Page], k: int) -> int:
-        for page in cache:
-            self._model._number(page)
-        return 0
-
-    def victim(self, memory: int, cache: Sequence[Page], request: Page) -> Page:
-        block, offset = divmod(memory, BLOCK)
+    def latest(self, cache: Sequence[Page]) -> Page:
+        """The cached page with the largest median wait."""
+        block, offset = divmod(self.served, BLOCK)
         if block != self._block:
             self._block, self._medians = block, {}
         # The guarantee needs ties to go to the page that is served last in a shared instant.
         pages = sorted(map(self._model._number, cache), reverse=True)
         due = np.array([self._due(page)[offset] for page in pages])
         return self._model.labels[pages[largest(due).argmax()]]
-
-    def update(self, memory: int, request: Page, victim: Page | None) -> int:
-        return memory + 1
 
     def _due(self, page: int) -> Array:
         """At each request of the block, the median time of the next request for `page`."""
@@ -158,78 +158,3 @@ class _ByLastPage(PredictivePolicy):
 
     def _chances(self, memory: int | None, pages: Array, request: int) -> Array:
         return largest(self.waits(request, pages)[::-1])[::-1]
-
-
-def passage_medians(matrix: Array, target: int) -> Array:
-    """From each page, the least t such that `target` comes in t steps with probability ≥ 1/2.
-
-    A probability within 1e-12 of a half counts as a half. Nothing is subtracted on the way, so a
-    median of 1e14 has about twelve correct digits.
-    """
-    avoiding, arriving = matrix.copy(), matrix[:, target]
-    avoiding[:, target] = 0
-    medians = _by_steps(avoiding, arriving)
-    if np.isnan(medians).any():
-        medians[np.isnan(medians) & _never_half(avoiding, arriving)] = np.inf
-    starts = np.flatnonzero(np.isnan(medians))
-    if len(starts):
-        medians[starts] = _by_squaring(avoiding, arriving, starts)
-    return medians
-
-
-def _by_steps(avoiding: Array, arriving: Array) -> Array:
-    """The medians that n steps settle, at O(n²) a step. The others are NaN.
-
-    The *hazard* of a start is the chance of arriving at the next step, given no arrival so far.
-    Every later hazard is an average of today's, so once they agree the rest is geometric.
-    """
-    size = len(avoiding)
-    thin = size > 100 and np.count_nonzero(avoiding) < size**2 / 10
-    step = sparse.csr_array(avoiding) if thin else avoiding
-    waiting, medians = np.ones(size), np.full(size, np.nan)
-    for time in range(1, size + 1):
-        waiting, arriving = step @ waiting, step @ arriving
-        medians[np.isnan(medians) & (waiting <= HALF)] = time
-        unsettled = np.isnan(medians)
-        if not unsettled.any():
-            break
-        hazards = arriving[waiting > 0] / waiting[waiting > 0]
-        if hazards.min() > 1e-300 and hazards.max() < 1:
-            decay = np.log1p(-np.array([[hazards.max()], [hazards.min()]]))
-            soonest, latest = time + np.ceil(np.log(HALF / waiting[unsettled]) / decay)
-            if (latest <= soonest * (1 + 1e-13)).all():
-                medians[unsettled] = latest
-                break
-    return medians
-
-
-def _never_half(avoiding: Array, arriving: Array) -> Array:
-    """The starts with an infinite median, among those whose median is known to exceed n.
-
-    Arrivals that stop for good stop within n steps. So a chance of exactly a half of ever
-    arriving, not reached by then, is only approached.
-    """
-    return np.asarray(exits(make_table(np.column_stack([avoiding, arriving])))[:, 0] <= HALF)
-
-
-def _by_squaring(avoiding: Array, arriving: Array, starts: Array) -> Array:
-    """Double the number of steps until it is past every median, then bisect. O(n³) a doubling."""
-    size = len(avoiding)
-    states = np.eye(size + 1)  # the last state is "has arrived"
-    powers = [np.vstack([np.column_stack([avoiding, arriving]), states[-1]])]
-    while (powers[-1][starts, -1] < 1 - HALF).any() and len(powers) < 1023:
-        if max(len(powers), 64) * size**2 > MAX_STORED:
-            raise TooLargeError(
-                f"This chain mixes slowly, and its medians need {max(len(powers), 64)} matrices "
-                f"on {size:,} pages, past the limit of {MAX_STORED:,} entries. Use fewer pages, "
-                "or mp.MaxHittingTime."
-            )
-        square = powers[-1] @ powers[-1]
-        powers.append(square / square.sum(axis=1, keepdims=True))  # or the drift from 1 doubles
-    where, steps = states[starts], np.zeros(len(starts))
-    for exponent, power in reversed(list(enumerate(powers))):
-        further = where @ power
-        early = further[:, -1] < 1 - HALF
-        where[early] = further[early]
-        steps[early] += 2.0**exponent
-    return np.where(powers[-1][starts, -1] < 1 - HALF, np.inf, steps + 1)  # past the largest float

@@ -1,11 +1,12 @@
 """Policies found by solving the whole decision process, in time exponential in k."""
 
 from collections.abc import Sequence
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
 
-from mpaging.errors import whole_number
+from mpaging.errors import Setting, cache_size, one_of, whole_number
 from mpaging.model.chain import MarkovChain
 from mpaging.numerics import Array
 from mpaging.pages import Page
@@ -18,14 +19,28 @@ from mpaging.solvers.process import DecisionProcess, Solution, backward_inductio
 class SolvedPolicy(ChainPolicy):
     """A table of decisions for one chain and one cache size."""
 
+    k = Setting(cache_size)
+
     def __init__(self, chain: MarkovChain, k: int) -> None:
-        super().__init__(chain)
-        self.k = whole_number(k, "The cache size k", 1)
-        # A cache that holds every page never evicts, and there is nothing to solve.
-        self._process = DecisionProcess(chain, self.k) if self.k < chain.n else None
-        self._solution: Solution | None = None
-        self.rate: float | None = 0.0
-        self.error: float | None = 0.0
+        self.chain, self.k = chain, k
+        _ = self._solution  # now, so that too large a problem is refused at once
+
+    @property
+    def rate(self) -> float | None:
+        return None if self._no_long_run else self._solution.rate
+
+    @property
+    def error(self) -> float | None:
+        return None if self._no_long_run else self._solution.error
+
+    @cached_property
+    def _solution(self) -> Solution:
+        if self.k >= self.chain.n:  # nothing is ever evicted
+            return Solution(0.0, 0.0, np.empty(0), np.empty(0))
+        return self._solve(DecisionProcess(self.chain, self.k))
+
+    def _solve(self, process: DecisionProcess) -> Solution:
+        raise NotImplementedError
 
     def __repr__(self) -> str:
         return f"{type(self).__name__}(k={self.k})"
@@ -34,9 +49,6 @@ class SolvedPolicy(ChainPolicy):
         if k != self.k:
             raise ValueError(f"{self!r} cannot run a cache of size {k}. Make one with k={k}.")
         return super().start(cache, k)
-
-    def _adopt(self, solution: Solution) -> None:
-        self._solution, self.rate, self.error = solution, solution.rate, solution.error
 
 
 class Optimal(SolvedPolicy):
@@ -68,6 +80,8 @@ class Optimal(SolvedPolicy):
     0.333333
     """
 
+    horizon = Setting(lambda value: None if value is None else whole_number(value, "horizon", 0))
+
     def __init__(
         self,
         chain: MarkovChain,
@@ -76,42 +90,39 @@ class Optimal(SolvedPolicy):
         *,
         method: Literal["iteration", "lp"] = "iteration",
     ) -> None:
-        if method not in ("iteration", "lp"):
-            raise ValueError(f"Unknown method {method!r}. Use 'iteration' or 'lp'.")
+        self._method, self.horizon = one_of(method, "method", ("iteration", "lp")), horizon
         if method == "lp" and horizon is not None:
             raise ValueError("The linear program is for the long run. Leave out the horizon.")
-        self.horizon = None if horizon is None else whole_number(horizon, "horizon", 0)
         super().__init__(chain, k)
-        if self.horizon is not None:
-            self.rate = self.error = None
-        if self._process is None:
-            return
-        if self.horizon is None:
-            values = solve_linear_program(self._process)[1] if method == "lp" else None
-            self._adopt(best_policy(self._process, values))
-        else:
-            self._plan, self._misses = backward_induction(self._process, self.horizon)
-            self._no_long_run = f"it plans for {self.horizon} requests; leave out its horizon"
 
     def start(self, cache: Sequence[Page], k: int) -> int | None:
         super().start(cache, k)
-        return None if self.horizon is None or self._process is None else 0
+        return None if self.horizon is None or k >= self.chain.n else 0
 
     def update(self, memory: int | None, request: Page, victim: Page | None) -> int | None:
-        if memory is None:
-            return None
-        self._check_time(memory)
-        return memory + 1
+        super().update(memory, request, victim)
+        return None if memory is None else self._check_time(memory) + 1
+
+    @property
+    def _no_long_run(self) -> str | None:  # type: ignore[override]
+        planned = f"it plans for {self.horizon} requests; leave out its horizon"
+        return None if self.horizon is None else planned
+
+    def _solve(self, process: DecisionProcess) -> Solution:
+        if self.horizon is not None:
+            return backward_induction(process, self.horizon)
+        return best_policy(
+            process, solve_linear_program(process)[1] if self._method == "lp" else None
+        )
 
     def _chances(self, memory: int | None, pages: Array, request: int) -> Array:
-        if self._solution is not None:
-            slots = self._solution.decisions
-        else:
-            slots = self._plan[self._check_time(memory or 0)]
+        slots = self._solution.decisions
+        if self.horizon is not None:
+            slots = slots[self._check_time(memory or 0)]
         return np.asarray(np.arange(self.k) == slots[DecisionProcess.number(pages), request])
 
     def _check_time(self, served: int) -> int:
-        if served >= len(self._plan):
+        if served >= len(self._solution.decisions):
             raise ValueError(
                 f"{self!r} was planned for {self.horizon} requests and has been given more. "
                 "Raise its horizon, or leave the horizon out."
@@ -137,11 +148,8 @@ class WorstDominating(SolvedPolicy):
     0.5
     """
 
-    def __init__(self, chain: MarkovChain, k: int) -> None:
-        super().__init__(chain, k)
-        if self._process is not None:
-            self._adopt(worst_dominating_policy(self._process))
+    def _solve(self, process: DecisionProcess) -> Solution:
+        return worst_dominating_policy(process)
 
     def _chances(self, memory: int | None, pages: Array, request: int) -> Array:
-        assert self._solution is not None
         return np.asarray(self._solution.decisions[DecisionProcess.number(pages), request])

@@ -1,15 +1,18 @@
 """Policies that know the chain, and choose a victim in polynomial time."""
 
 from collections.abc import Sequence
+from functools import cached_property, reduce
 
 import numpy as np
 
+from mpaging.errors import Setting
 from mpaging.model.chain import MarkovChain, require_chain
 from mpaging.model.fitted import FittedChain
 from mpaging.numerics import Array
 from mpaging.pages import Page
+from mpaging.plain.rules import Rule, check_rule
 from mpaging.policies.base import Policy, Victim
-from mpaging.solvers.dominating import Rule, apply_rule, check_rule
+from mpaging.solvers.dominating import apply_rule
 
 REMEMBERED = 80_000_000  # bytes of solved distributions that a policy keeps for reuse
 
@@ -17,8 +20,10 @@ REMEMBERED = 80_000_000  # bytes of solved distributions that a policy keeps for
 class ChainPolicy(Policy):
     """A policy that is given the chain. Subclasses work with page numbers, in `_chances`."""
 
+    chain = Setting(require_chain)
+
     def __init__(self, chain: MarkovChain) -> None:
-        self.chain = require_chain(chain)
+        self.chain = chain
 
     def start(self, cache: Sequence[Page], k: int) -> int | None:
         for page in cache:
@@ -28,19 +33,18 @@ class ChainPolicy(Policy):
     def victim(self, memory: int | None, cache: Sequence[Page], request: Page) -> Victim:
         return self._choose(memory, cache, self.chain.index(request))
 
+    def update(self, memory: int | None, request: Page, victim: Page | None) -> int | None:
+        self.chain.index(request)
+        return None
+
     def _choose(self, memory: int | None, cache: Sequence[Page], request: int) -> Victim:
-        pages = np.array(sorted(map(self.chain.index, cache)))
+        pages, labels = np.array(sorted(map(self.chain.index, cache))), self.chain.labels
         chances = self._chances(memory, pages, request)
-        return {self.chain.labels[pages[i]]: float(chances[i]) for i in np.flatnonzero(chances)}
+        return {labels[pages[i]]: float(chances[i]) for i in np.flatnonzero(chances)}
 
     def _chances(self, memory: int | None, pages: Array, request: int) -> Array:
         """The probability of evicting each of `pages`, which are in increasing order."""
         raise NotImplementedError
-
-    def _for_run(self, requests: Sequence[Page], rng: np.random.Generator) -> Policy:
-        for page in dict.fromkeys(requests):
-            self.chain.index(page)
-        return self
 
 
 class PredictivePolicy(ChainPolicy):
@@ -50,34 +54,24 @@ class PredictivePolicy(ChainPolicy):
     memory is the row to predict from if the request itself is a stranger.
     """
 
-    def __init__(self, chain: MarkovChain) -> None:
-        super().__init__(chain)
-        self._fitted = chain if isinstance(chain, FittedChain) else None
-
     def start(self, cache: Sequence[Page], k: int) -> int | None:
-        if self._fitted is None:
+        if not isinstance(self.chain, FittedChain):
             return super().start(cache, k)
-        row = 0
-        for page in cache:
-            row = self._fitted._row_after(page, row)
-        return row
+        return reduce(self.chain._row_after, cache, 0)
 
     def victim(self, memory: int | None, cache: Sequence[Page], request: Page) -> Victim:
-        if self._fitted is None:
+        if not isinstance(chain := self.chain, FittedChain):
             return super().victim(memory, cache, request)
         pages = list(cache)
         for page in pages:
-            if page not in self._fitted._numbers:
+            if page not in chain._numbers:
                 return {page: 1.0}
-        return self._choose(memory, pages, self._fitted._row_after(request, memory or 0))
+        return self._choose(memory, pages, chain._row_after(memory or 0, request))
 
     def update(self, memory: int | None, request: Page, victim: Page | None) -> int | None:
-        return None if self._fitted is None else self._fitted._row_after(request, memory or 0)
-
-    def _for_run(self, requests: Sequence[Page], rng: np.random.Generator) -> Policy:
-        if self._fitted is None:
-            return super()._for_run(requests, rng)
-        return self
+        if not isinstance(chain := self.chain, FittedChain):
+            return super().update(memory, request, victim)
+        return chain._row_after(memory or 0, request)
 
 
 def largest(scores: Array) -> Array:
@@ -98,7 +92,7 @@ class MaxHittingTime(PredictivePolicy):
     """
 
     def _chances(self, memory: int | None, pages: Array, request: int) -> Array:
-        times = self.chain._hitting_times
+        times = self.chain._passages.times
         waits = times[request, pages]
         if request in pages:  # a stranger was requested, and the last known page must come again
             step = self.chain.matrix[request]
@@ -110,7 +104,7 @@ class Dominating(PredictivePolicy):
     """Draw the victim from a dominating distribution (Chapter 3).
 
     The algorithm is Lund, Phillips and Reingold's. Whatever the rule, it expects at most twice
-    the misses of the best online policy (Chapter 6).
+    the misses of the best online policy.
 
     Parameters
     ----------
@@ -128,16 +122,21 @@ class Dominating(PredictivePolicy):
     {1: 1.0}
     """
 
+    rule = Setting(check_rule)
+
     def __init__(self, chain: MarkovChain, rule: Rule = "minimax") -> None:
         super().__init__(chain)
-        self.rule = check_rule(rule)
-        self._solved: dict[tuple[int, bytes], Array] = {}
+        self.rule = rule
+
+    @cached_property
+    def _solved(self) -> dict[tuple[int, bytes], Array]:
+        return {}
 
     def __repr__(self) -> str:
         return f"{type(self).__name__}(rule={self.rule!r})"
 
     def _precedence(self, pages: Array, request: int) -> Array:
-        return self.chain._precedence(request, pages)
+        return self.chain._passages.precedence(request, pages)
 
     def _chances(self, memory: int | None, pages: Array, request: int) -> Array:
         key = request, pages.tobytes()

@@ -5,12 +5,11 @@ from fractions import Fraction
 
 import numpy as np
 
-from mpaging.analysis.rational import HALF, exact_choice
-from mpaging.errors import NoExactValueError
 from mpaging.numerics import Array
+from mpaging.plain.chains import HALF
+from mpaging.plain.rules import Rule, choices
 from mpaging.problems.layout import Block, Equations, Table, linear, listed, products
 from mpaging.problems.problem import Dice, Problem, small
-from mpaging.solvers.dominating import Rule
 
 CACHE = (0, 1, 2)
 NAMES = [f"μ({page})" for page in CACHE]
@@ -64,11 +63,8 @@ def _precedence(dice: Dice, rule: Rule) -> Array:
 
 def _mixture(alpha: Array, rule: Rule) -> Array | None:
     """The rule's distribution, if there is only one and it gives every page a chance."""
-    try:
-        mu = exact_choice(alpha, rule, (CACHE, len(CACHE)))
-    except NoExactValueError:
-        return None
-    return mu if all(mu) else None
+    mu, *others = choices(alpha.tolist(), rule, ties=True)
+    return np.array(mu) if all(mu) and not others else None
 
 
 def _problem(rule: Rule, alpha: Array, proposed: Array, mu: Array, rival: Array) -> Problem:

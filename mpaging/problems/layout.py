@@ -34,18 +34,18 @@ Block = str | Table | Equations
 def render(blocks: Iterable[Block], ascii_only: bool = False) -> str:
     """The blocks as text. Symbols are spelled out first, since that changes their widths."""
 
-    def spell(item: object) -> str:
+    def written(item: object) -> str:
         text = "-" if item is None else str(item)
         return text.translate(SPELLED) if ascii_only else text
 
     parts = []
     for block in blocks:
         if isinstance(block, Table):
-            parts.append(_table([[spell(cell) for cell in row] for row in block.rows]))
+            parts.append(_table([[written(cell) for cell in row] for row in block.rows]))
         elif isinstance(block, Equations):
-            parts.append(_equations([spell(line) for line in block.lines]))
+            parts.append(_equations([written(line) for line in block.lines]))
         else:
-            parts.append(_paragraph(spell(block)))
+            parts.append(_paragraph(written(block)))
     return "\n\n".join(parts)
 
 

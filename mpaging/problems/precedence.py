@@ -1,12 +1,10 @@
 """Compute α from a transition matrix, by solving for three unknowns (Chapter 3)."""
 
+import math
 from fractions import Fraction
 
-import numpy as np
-
-from mpaging.numerics import Array
-from mpaging.numerics.elimination import censor, exits, make_table
-from mpaging.numerics.recurrence import closed_classes
+from mpaging.plain.algebra import Matrix, Row, dot
+from mpaging.plain.chains import arrivals, hitting_times
 from mpaging.problems.layout import Block, Equations, Table, linear, listed, products
 from mpaging.problems.problem import Dice, Problem, small
 
@@ -20,17 +18,14 @@ def draw(dice: Dice) -> Problem:
     last, restart = dice.pick(others), dice.pick([p, q])
     # The other pages lead to one another in a ring, which ties their equations together.
     ring = dict(zip(others, [*others[1:], others[0]], strict=True))
-    order = [*sorted(others), p, q]
     while True:
-        matrix = np.array([_row(dice, ring.get(page)) for page in range(PAGES)])
-        table = make_table(matrix[np.ix_(order, order)])[:-2]
-        x = np.full(PAGES, Fraction())
-        x[order[:-1]] = [*exits(table)[:, 0], Fraction(1)]
-        asked = [*x[others], matrix[restart] @ x]
+        matrix = [_row(dice, ring.get(page)) for page in range(PAGES)]
+        x = [row[p] for row in arrivals(matrix, [p, q])]
+        asked = [*(x[j] for j in others), dot(matrix[restart], x)]
         # A wrong method should not hit on a right answer, nor should a guess of 0, 1/2 or 1.
         distinct = len({*asked, 0, Fraction(1, 2), 1}) == len(asked) + 3
-        if distinct and small(asked, 20) and len(closed_classes(matrix)[0]) == PAGES:
-            return _problem(matrix, order, table, x, last, restart)
+        if distinct and small(asked, 20) and max(map(max, hitting_times(matrix))) < math.inf:
+            return _problem(matrix, [*sorted(others), p, q], x, last, restart)
 
 
 def _row(dice: Dice, successor: int | None) -> list[Fraction]:
@@ -40,12 +35,10 @@ def _row(dice: Dice, successor: int | None) -> list[Fraction]:
     return [Fraction(weights.get(page, 0), sum(shape)) for page in range(PAGES)]
 
 
-def _problem(
-    matrix: Array, order: list[int], table: Array, x: Array, last: int, restart: int
-) -> Problem:
+def _problem(matrix: Matrix, order: list[int], x: Row, last: int, restart: int) -> Problem:
     *others, p, q = order
     forward, backward = f"α({p} < {q} | {last})", f"α({q} < {p} | {last})"
-    again, value = f"α({p} < {q} | {restart})", matrix[restart] @ x
+    again, value = f"α({p} < {q} | {restart})", dot(matrix[restart], x)
     question: list[Block] = [
         "Requests follow a Markov chain. Row s of the table gives M(s, r), the probability that "
         "page r is requested right after page s. Recall that α(p < q | s) is the probability that "
@@ -66,7 +59,7 @@ def _problem(
     working: list[Block] = [
         f"(a) By definition x_{p} = 1 and x_{q} = 0. From any other page j the chain takes one "
         "step and starts afresh, so x_j is the sum over r of M(j, r) x_r:",
-        *_elimination(table, others, x),
+        *_elimination([[matrix[j][r] for r in order[:-1]] for j in others], others, x),
         f"Answer: {listed(f'x_{j} = {x[j]}' for j in range(PAGES))}.",
         f"(b) Page {last} is neither {p} nor {q}, so the first probability is x_{last}. The chain "
         "is sure to reach one of the two pages, so the second is 1 minus the first.",
@@ -81,21 +74,22 @@ def _problem(
         ),
         f"Answer: {again} = {value}.",
     ]
-    data = {"matrix": matrix.tolist(), "p": p, "q": q, "last": last, "last_in_c": restart}
-    answers = {"x": x.tolist(), "p_before_q": x[last], "q_before_p": 1 - x[last], "part_c": value}
+    data = {"matrix": matrix, "p": p, "q": q, "last": last, "last_in_c": restart}
+    answers = {"x": x, "p_before_q": x[last], "q_before_p": 1 - x[last], "part_c": value}
     return Problem("precedence", "Compute α", 3, data, answers, question, working)
 
 
-def _elimination(table: Array, unknowns: list[int], x: Array) -> list[Block]:
+def _elimination(table: Matrix, unknowns: list[int], x: Row) -> list[Block]:
     """Remove the unknowns one at a time, and then find them in the opposite order."""
     blocks: list[Block] = []
     back: list[str] = []
     for done, page in enumerate(unknowns):
         left, name = unknowns[done:], f"x_{page}"
         names = [*(f"x_{j}" for j in left), ""]  # the column of p is the constant, as x_p = 1
-        sides = [linear(row[: len(names)], names) for row in table]
+        sides = [linear(row, names) for row in table]
         blocks.append(Equations([f"x_{j} = {side}" for j, side in zip(left, sides, strict=True)]))
-        solved, stay = exits(table[:1])[0, : len(left)], table[0, 0]
+        stay, *rest = table[0]
+        solved = [factor / (1 - stay) for factor in rest]
         if stay:
             blocks.append(f"Collect the terms in {name} on the left, and divide by {1 - stay}:")
             blocks.append(Equations([f"{name} = {linear(solved, names[1:])}"]))
@@ -104,7 +98,10 @@ def _elimination(table: Array, unknowns: list[int], x: Array) -> list[Block]:
                 f"Substitute for {name} in the equation{'s' * (len(left) > 2)} for "
                 f"{' and '.join(names[1:-1])}:"
             )
-            known = products(solved[:-1], x[left[1:]]) + f" + {solved[-1]}" * bool(solved[-1])
+            known = products(solved[:-1], (x[j] for j in left[1:]))
+            known += f" + {solved[-1]}" * bool(solved[-1])
             back.insert(0, f"{name} = {known} = {x[page]}")
-        table = censor(table, 1)
+        table = [
+            [a + row[0] * b for a, b in zip(row[1:], solved, strict=True)] for row in table[1:]
+        ]
     return [*blocks, "Now work backwards:", Equations(back)]

@@ -4,18 +4,16 @@ With α the precedence matrix of the cached pages, μ *dominates* if
 ``sum(μ[p] * α[p, q] for p) <= 1/2`` for each q. Many distributions do, and a rule picks one.
 """
 
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
-from scipy import sparse
-from scipy.optimize import linprog
 
 from mpaging.errors import NoExactValueError
 from mpaging.numerics import Array
-from mpaging.numerics.equilibrium import equilibrium
-
-Rule = Literal["minimax", "equilibrium", "adversarial"]
-RULES: tuple[Rule, ...] = ("minimax", "equilibrium", "adversarial")
+from mpaging.numerics.games import cheapest, equilibrium, minimax
+from mpaging.plain.rules import RULES as RULES
+from mpaging.plain.rules import Rule as Rule
+from mpaging.plain.rules import check_rule
 
 TOLERANCE = 1e-7  # every μ returned keeps each sum at or below 1/2 + TOLERANCE
 BATCH = 200
@@ -50,22 +48,15 @@ def dominating_distribution(precedence: Any, rule: Rule = "minimax") -> Array:
     return apply_rule(_validated(precedence), check_rule(rule))
 
 
-def check_rule(rule: Rule) -> Rule:
-    """Return `rule`, or list the rules that there are."""
-    if rule not in RULES:
-        raise ValueError(f"Unknown rule {rule!r}. Use one of {', '.join(map(repr, RULES))}.")
-    return rule
-
-
 def apply_rule(alpha: Array, rule: Rule) -> Array:
     """`dominating_distribution`, for an α that is known to be valid."""
     if rule == "adversarial":
         return np.asarray(best_dominating(alpha[None], alpha.sum(axis=1)[None])[0])
     if rule == "minimax":
-        return _checked(_minimax(alpha), alpha)
+        return _checked(minimax(alpha), alpha)
     advantage = alpha - alpha.T
     mu = equilibrium(advantage)
-    return _checked(_minimax(advantage) if mu is None else mu, alpha)
+    return _checked(minimax(advantage) if mu is None else mu, alpha)
 
 
 def best_dominating(alphas: Array, rewards: Array) -> Array:
@@ -76,40 +67,8 @@ def best_dominating(alphas: Array, rewards: Array) -> Array:
     size = rewards.shape[1]
     # A call to HiGHS takes far longer than a small program does, so several go in one call.
     batches = [slice(first, first + BATCH) for first in range(0, len(costs), BATCH)]
-    mus = [_solve(costs[batch], alphas[batch].mT, 0.5, size) for batch in batches]
+    mus = [cheapest(costs[batch], alphas[batch].mT, 0.5, size) for batch in batches]
     return _checked(np.concatenate(mus), alphas)
-
-
-def _minimax(payoff: Array) -> Array:
-    """Minimise z subject to ``μ @ payoff <= z``. The variables are μ and then z."""
-    size = len(payoff)
-    rows = np.column_stack([payoff.T, -np.ones(size)])
-    return np.asarray(_solve(np.eye(size + 1)[-1:], rows[None], 0, size)[0])
-
-
-def _solve(costs: Array, rows: Array, limit: float, size: int) -> Array:
-    """For each i, the distribution ``x[:size]`` in the cheapest x with ``rows[i] @ x <= limit``."""
-    totals = np.broadcast_to(np.arange(costs.shape[1]) < size, costs.shape)[:, None].astype(float)
-    upper, equal = (
-        blocks[0] if len(blocks) == 1 else sparse.block_diag(list(blocks))
-        for blocks in (rows, totals)
-    )
-    tight: Any = {"primal_feasibility_tolerance": 1e-10, "dual_feasibility_tolerance": 1e-10}
-    attempts: list[tuple[Any, Any]] = [("highs-ds", tight), ("highs-ds", {}), ("highs-ipm", {})]
-    for method, options in attempts:  # near-ties can defeat the tightest setting
-        result = linprog(
-            costs.ravel(),
-            A_ub=upper,
-            b_ub=np.full(upper.shape[0], limit),
-            A_eq=equal,
-            b_eq=np.ones(len(costs)),
-            bounds=(0, None),
-            method=method,
-            options=options,
-        )
-        if result.success and result.x is not None:
-            return np.asarray(result.x.reshape(costs.shape)[:, :size])
-    raise NoExactValueError(f"HiGHS found no distribution ({result.message}). Try another rule.")
 
 
 def _checked(mu: Array, alpha: Array) -> Array:

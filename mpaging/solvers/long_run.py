@@ -12,16 +12,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from mpaging.errors import NoExactValueError, TooLargeError
+from mpaging.errors import NoExactValueError, TooLargeError, format_count
 from mpaging.numerics import Array
 from mpaging.progress import Progress
 from mpaging.solvers import miss_to_miss
 from mpaging.solvers.dominating import best_dominating
-from mpaging.solvers.process import TIE, DecisionProcess, Solution, rounding, spell
+from mpaging.solvers.process import TIE, DecisionProcess, Solution, rounding
 
 TOLERANCE = 1e-9  # of the rate, relative
 LARGE = 2000  # states, from which a sweep costs more than an extrapolation
-LEAP = 6  # sweeps between extrapolations
+SWEEPS = 6  # sweeps between extrapolations
 MAX_PROGRAM = 1_000_000  # entries of α over all the misses, for the worst dominating policy
 
 
@@ -41,12 +41,14 @@ def worst_dominating_policy(process: DecisionProcess) -> Solution:
     chain, k = process.chain, process.k
     if process.missing.size * (k * k + 10) > MAX_PROGRAM:
         raise TooLargeError(
-            f"The worst dominating policy needs {spell(process.missing.size)} linear programs in "
-            f"{k} unknowns at each round, and the limit is {MAX_PROGRAM // (k * k + 10):,}. Use "
-            "fewer pages, or mp.Dominating(chain, 'adversarial')."
+            f"The worst dominating policy needs {format_count(process.missing.size)} linear "
+            f"programs in {k} unknowns a round, and the limit is {MAX_PROGRAM // (k * k + 10):,}. "
+            "Use fewer pages, or mp.Dominating(chain, 'adversarial')."
         )
     misses = zip(process.caches, process.missing, strict=True)
-    alphas = np.array([chain._precedence(page, cache) for cache, pages in misses for page in pages])
+    alphas = np.array(
+        [chain._passages.precedence(page, cache) for cache, pages in misses for page in pages]
+    )
 
     def choose(options: Array) -> Array:
         return best_dominating(alphas, options.reshape(-1, k)).reshape(options.shape)
@@ -88,14 +90,14 @@ def _value_iteration(process: DecisionProcess, values: Array | None, patience: i
 
 def _extrapolate(process: DecisionProcess, values: Array) -> Array:
     """Take several steps, then guess their limit: the mixture whose steps cancel best."""
-    path = np.empty((LEAP + 1, *values.shape))
+    path = np.empty((SWEEPS + 1, *values.shape))
     path[0] = values
-    for sweep in range(LEAP):
+    for sweep in range(SWEEPS):
         path[sweep + 1] = process.relative(process.average(process.best_costs(path[sweep])))
-    steps = np.diff(path, axis=0).reshape(LEAP, -1)
+    steps = np.diff(path, axis=0).reshape(SWEEPS, -1)
     overlaps = steps @ steps.T
     ridge = 1e-10 * overlaps.trace() or 1  # keeps the guess near when the steps are all alike
-    weights = np.linalg.solve(overlaps + ridge * np.eye(LEAP), np.ones(LEAP))
+    weights = np.linalg.solve(overlaps + ridge * np.eye(SWEEPS), np.ones(SWEEPS))
     return np.tensordot(weights / weights.sum(), path[1:], axes=1)
 
 

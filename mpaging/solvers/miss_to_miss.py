@@ -23,7 +23,7 @@ from scipy.sparse.linalg import LinearOperator, gmres, splu
 from mpaging.numerics import Array
 from mpaging.numerics.elimination import exits
 from mpaging.numerics.recurrence import closed_classes
-from mpaging.progress import Progress
+from mpaging.progress import track
 from mpaging.solvers.process import TIE, DecisionProcess, Solution, rounding
 
 MAX_CELLS = 42_000_000  # entries in one [cache, slot, request] array
@@ -42,28 +42,26 @@ def policy_iteration(process: DecisionProcess, choose: Chooser, values: Array) -
     next_miss, visits, scale = _runs_of_hits(process)
     values, refunds = values.ravel(), np.zeros(process.chain.n)
     rounds, failures = min(ROUNDS, MAX_WORK // process.after_miss.size), 0
-    with Progress("Policy iteration, round") as progress:
-        for done in range(rounds + 1):
-            options = values[process.after_miss]
-            chances = choose(options)
-            after = 1 + np.einsum("cms,cms->cm", chances, options)
-            residual = next_miss @ after.ravel() - visits @ refunds - values
-            gap = float(np.abs(residual).max()) + rounding(values) + process.k * rounding(refunds)
-            if not gap > GAP or done == rounds or failures == FAILURES:
-                break
-            # Only the states that the policy chooses need to be solved for. The rest follow.
-            used, choice = _choice_matrix(process, chances)
-            # A policy may have several closed classes, and then no values. A discount gives it
-            # some and keeps the step short, and it fades as the gap closes.
-            choice = choice * (1 - min(gap / 30, 0.1))
-            # There are n unknowns too many, so each page's refund moves with one of its states.
-            anchors = np.unique(process.caches.ravel()[used], return_index=True)[1]
-            tied = visits[used] @ sparse.eye_array(len(used), format="csr")[anchors]
-            change, solved = _solve(next_miss[used] @ choice, tied, residual[used])
-            values = values + residual + next_miss @ (choice @ change) - visits @ change[anchors]
-            refunds = refunds + change[anchors]
-            failures += not solved
-            progress(done + 1)
+    for done in track(range(rounds + 1), "Policy iteration, round"):
+        options = values[process.after_miss]
+        chances = choose(options)
+        after = 1 + np.einsum("cms,cms->cm", chances, options)
+        residual = next_miss @ after.ravel() - visits @ refunds - values
+        gap = float(np.abs(residual).max()) + rounding(values) + process.k * rounding(refunds)
+        if not gap > GAP or done == rounds or failures == FAILURES:
+            break
+        # Only the states that the policy chooses need to be solved for. The rest follow.
+        used, choice = _choice_matrix(process, chances)
+        # A policy may have several closed classes, and then no values. A discount gives it
+        # some and keeps the step short, and it fades as the gap closes.
+        choice = choice * (1 - min(gap / 30, 0.1))
+        # There are n unknowns too many, so each page's refund moves with one of its states.
+        anchors = np.unique(process.caches.ravel()[used], return_index=True)[1]
+        tied = visits[used] @ sparse.eye_array(len(used), format="csr")[anchors]
+        change, solved = _solve(next_miss[used] @ choice, tied, residual[used])
+        values = values + residual + next_miss @ (choice @ change) - visits @ change[anchors]
+        refunds = refunds + change[anchors]
+        failures += not solved
     rate, gap = float(process.chain.stationary() @ (refunds / scale)), gap + TIE
     error = abs(rate) * gap / (1 - gap) if gap < 1 else np.inf
     return Solution(rate, error, values.reshape(process.caches.shape), chances)

@@ -14,10 +14,10 @@ from functools import cached_property
 
 import numpy as np
 
-from mpaging.errors import TooLargeError
+from mpaging.errors import TooLargeError, format_count
 from mpaging.model.chain import MarkovChain
 from mpaging.numerics import Array
-from mpaging.progress import Progress
+from mpaging.progress import track
 
 MAX_CELLS = 20_000_000  # entries in one [cache, request] array
 MAX_HORIZON = 200_000
@@ -31,12 +31,6 @@ def count_states(n: int, k: int) -> int:
     return min(k, n) * math.comb(n, min(k, n))
 
 
-def spell(count: int) -> str:
-    """A count for an error message, however large it is."""
-    power = int(math.log10(count))
-    return f"{count:,}" if power < 21 else f"{count / 10**power:.1f}·10^{power}"
-
-
 def rounding(values: Array) -> float:
     """The allowance for rounding in one Bellman step from these values."""
     return 4 * float(np.finfo(float).eps) * (1 + float(np.abs(values).max()))
@@ -44,7 +38,7 @@ def rounding(values: Array) -> float:
 
 @dataclass(frozen=True)
 class Solution:
-    """A stationary policy. Its rate, and the optimal one, are within `error` of `rate`."""
+    """A policy's decisions. Its rate, and the optimal one, are within `error` of `rate`."""
 
     rate: float
     error: float
@@ -60,10 +54,10 @@ class DecisionProcess:
         count, self._remainders = math.comb(n, k), math.comb(n, k - 1)
         if max(count, self._remainders) * n > MAX_CELLS:
             raise TooLargeError(
-                f"With n = {n} and k = {k} there are {spell(count_states(n, k))} states, too many "
-                f"to optimise over (n·C(n, k) and n·C(n, k - 1) are limited to {MAX_CELLS:,}). "
-                "Use fewer pages, or mp.Dominating(chain), which is within a factor 2 of the "
-                "optimum, with mp.estimate_misses."
+                f"With n = {n} and k = {k} there are {format_count(count_states(n, k))} states, "
+                "too many to optimise over (n·C(n, k) and n·C(n, k - 1) are limited to "
+                f"{MAX_CELLS:,}). Use fewer pages, or mp.Dominating(chain), which is within a "
+                "factor 2 of the optimum, with mp.estimate_misses."
             )
         self.chain, self.k = chain, k
         listed = itertools.chain.from_iterable(itertools.combinations(range(n), k))
@@ -157,8 +151,8 @@ class DecisionProcess:
         return table
 
 
-def backward_induction(process: DecisionProcess, horizon: int) -> tuple[list[Array], Array]:
-    """The best decisions at each request, and the expected misses from each starting cache."""
+def backward_induction(process: DecisionProcess, horizon: int) -> Solution:
+    """The best decisions at each request. The values are the misses from each starting cache."""
     decisions = horizon * process.absent.size
     if horizon > MAX_HORIZON or decisions > MAX_DECISIONS:
         raise TooLargeError(
@@ -166,12 +160,10 @@ def backward_induction(process: DecisionProcess, horizon: int) -> tuple[list[Arr
             f"{MAX_HORIZON:,} requests and {MAX_DECISIONS:,} decisions. Leave out the horizon: "
             "the long-run optimum is then within a constant number of misses."
         )
-    plan: list[Array] = []
+    plan = np.empty((horizon, *process.absent.shape), dtype=np.min_scalar_type(process.k))
     values, costs = np.zeros(process.caches.shape), np.zeros(process.absent.shape)
-    with Progress("Backward induction", horizon) as progress:
-        for done in range(horizon):
-            costs = process.best_costs(values)
-            plan.append(process.best_slots(values, costs))
-            values = process.average(costs)
-            progress(done)
-    return plan[::-1], costs @ process.chain.initial
+    for time in track(range(horizon)[::-1], "Backward induction"):
+        costs = process.best_costs(values)
+        plan[time] = process.best_slots(values, costs)
+        values = process.average(costs)
+    return Solution(math.nan, math.nan, costs @ process.chain.initial, plan)

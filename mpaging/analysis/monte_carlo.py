@@ -1,0 +1,86 @@
+"""Estimate a policy's expected cost from many simulated runs."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+from scipy.special import stdtrit
+
+from mpaging.errors import TooLargeError, cache_size, whole_number
+from mpaging.model.sampling import Seed, generator
+from mpaging.pages import Page, starting_cache
+from mpaging.policies.base import Policy
+from mpaging.progress import track
+from mpaging.simulation import simulate
+
+MAX_RUNS = 10**7
+MAX_SIMULATED = 10**9  # requests, over all the runs of an estimate
+
+
+class RequestModel(Protocol):
+    """Anything that has pages and draws requests."""
+
+    @property
+    def labels(self) -> Sequence[Page]: ...
+    def sample(self, length: int, seed: Seed = None) -> Sequence[Page]: ...
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A Monte Carlo mean, and the ends of a confidence interval for the true value."""
+
+    mean: float
+    low: float
+    high: float
+    confidence: float
+
+    def __str__(self) -> str:
+        return (
+            f"{self.mean:.4g} ± {self.high - self.mean:.2g} ({self.confidence * 100:g}% confidence)"
+        )
+
+
+def estimate_misses(
+    policy: Policy,
+    chain: RequestModel,
+    k: int,
+    horizon: int,
+    cache: Iterable[Page] | None = None,
+    *,
+    runs: int = 200,
+    confidence: float = 0.95,
+    seed: Seed = None,
+) -> Estimate:
+    """Estimate `expected_misses` from independent runs, with Student's interval (Chapter 2).
+
+    It works for every policy, `Belady` included, and on a renewal model as on a chain. One seed
+    gives every policy the same sequences. The interval is too narrow if misses are so rare that
+    few runs see one.
+
+    >>> import mpaging as mp
+    >>> chain = mp.instances.independent([1, 1, 1])
+    >>> estimate = mp.estimate_misses(mp.LRU(), chain, k=2, horizon=30, seed=0)
+    >>> estimate.low < 10 < estimate.high
+    True
+    """
+    k, horizon = cache_size(k), whole_number(horizon, "horizon", 0)
+    runs = whole_number(runs, "runs", 2)
+    if runs > MAX_RUNS or runs * horizon > MAX_SIMULATED:
+        raise TooLargeError(
+            f"{runs:,} runs of {horizon:,} requests are past the limit of {MAX_RUNS:,} runs and "
+            f"{MAX_SIMULATED:,} requests in all. Lower runs or horizon, or use mp.expected_misses."
+        )
+    if not 0 < confidence < 1:
+        raise ValueError(f"confidence must lie between 0 and 1, such as 0.95, not {confidence!r}.")
+    if not hasattr(chain, "sample"):
+        raise ValueError("chain must draw requests. Wrap a matrix as mp.MarkovChain(matrix).")
+    first = starting_cache(chain.labels[:k] if cache is None else cache, k)
+    seeds = generator(seed).integers(1 << 62, size=runs).tolist()
+    counts = [
+        simulate(policy, chain.sample(horizon, each), k, first, each).misses
+        for each in track(seeds, f"Sampling {policy!r}")
+    ]
+    mean = float(np.mean(counts))
+    margin = float(stdtrit(runs - 1, (1 + confidence) / 2) * np.std(counts, ddof=1) / runs**0.5)
+    return Estimate(mean, mean - margin, mean + margin, confidence)

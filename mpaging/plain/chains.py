@@ -1,0 +1,147 @@
+"""What a chain says about the requests to come, and how to learn a chain from past ones."""
+
+import itertools
+import math
+from collections import Counter
+from collections.abc import Collection, Iterable
+from fractions import Fraction
+from typing import Any
+
+from mpaging.errors import TooLargeError, whole_number
+from mpaging.pages import as_pages
+from mpaging.plain.algebra import Matrix, dot, fraction, solve, times
+from mpaging.progress import track
+
+HALF = Fraction(1, 2)
+MAX_EXACT_PAGES = 24
+MAX_WAIT = 2000  # steps, in the search for a median
+
+
+def table(rows: Any) -> Matrix:
+    """A square table of nonnegative fractions. A `MarkovChain` gives its matrix."""
+    try:
+        listed = [list(row) for row in getattr(rows, "matrix", rows) if not isinstance(row, str)]
+    except TypeError:
+        listed = []
+    if not listed or any(len(row) != len(listed) for row in listed):
+        raise ValueError("The matrix must be square: a list of rows, with one entry for each page.")
+    _check_size(len(listed))
+    return [[fraction(entry) for entry in row] for row in listed]
+
+
+def matrix(rows: Any) -> Matrix:
+    """The book's M, in fractions (Chapter 2). A row within 0.001 of summing to 1 is scaled.
+
+    >>> [str(entry) for entry in matrix([[0.1, "9/10"], [1, 0]])[0]]
+    ['1/10', '9/10']
+    """
+    M = table(rows)
+    for s, row in enumerate(M):
+        if not Fraction("0.999") <= sum(row) <= Fraction("1.001"):
+            turned = all(sum(column) == 1 for column in zip(*M, strict=True))
+            remedy = "The columns sum to 1, so transpose it." if turned else "Correct that row."
+            raise ValueError(f"Row {s} of the matrix sums to {sum(row)}, not 1. {remedy}")
+    return [[entry / sum(row) for entry in row] for row in M]
+
+
+def page_number(page: Any, n: int) -> int:
+    """Return `page`, if it is one of ``0..n-1``."""
+    if page not in range(n):
+        raise ValueError(f"Unknown page {page!r}. The pages count from 0 to {n - 1}.")
+    return int(page)
+
+
+def arrivals(M: Matrix, goal: Collection[int]) -> Matrix:
+    """``[s][p]``: the chance that, standing at s, the chain first meets `goal` at p.
+
+    One more column has the expected number of steps, which is right where the meeting is certain.
+    From any other page the chain takes a step and starts afresh, and that is one linear system.
+    """
+    pages, able = range(len(M)), list(goal)
+    for r in able:  # which grows to all the pages that can reach the goal
+        able += [s for s in pages if M[s][r] and s not in able]
+    inside = able[len(goal) :]
+    left = [[(s == r) - M[s][r] for r in inside] for s in inside]
+    right = [[*(M[s][p] * (p in goal) for p in pages), 1] for s in inside]
+    solved = dict(zip(inside, solve(left, right), strict=True))
+    there = [[Fraction(s == p and p in goal) for p in range(len(M) + 1)] for s in pages]
+    return [solved.get(s, there[s]) for s in pages]
+
+
+def hitting_times(M: Any) -> list[list[Fraction | float]]:
+    """``[s][p]``: the expected steps from s to p, the book's H, or inf (Chapter 2).
+
+    >>> print(hitting_times([["3/4", "1/4"], [1, 0]])[0][1])
+    4
+    """
+    M = matrix(M)
+    to = [arrivals(M, [p]) for p in range(len(M))]
+    return [
+        [x[s][-1] if x[s][p] == 1 else math.inf for p, x in enumerate(to)] for s in range(len(M))
+    ]
+
+
+def precedence(M: Any, last: int, pages: Iterable[int] | None = None) -> Matrix:
+    """``[p][q]``: the chance that p is next requested strictly before q, the book's α (Chapter 3).
+
+    The request just made, `last`, does not count. With `pages`, only their rows and columns.
+
+    >>> print(precedence([["3/4", "1/4"], [1, 0]], last=0)[1][0])
+    1/4
+    """
+    M = matrix(M)
+    step = M[page_number(last, len(M))]
+    listed = [page_number(p, len(M)) for p in (range(len(M)) if pages is None else pages)]
+    alpha = {}
+    for p, q in track(list(itertools.combinations(set(listed), 2)), "Pairs of pages"):
+        first = times(step, arrivals(M, [p, q]))
+        alpha[p, q], alpha[q, p] = first[p], first[q]
+    return [[alpha.get((p, q), Fraction()) for q in listed] for p in listed]
+
+
+def median_waits(M: Any, last: int) -> list[float]:
+    """For each page, the least t by which it is as likely as not to have come, or inf (Chapter 7).
+
+    >>> median_waits([["3/4", "1/4"], [1, 0]], last=0)
+    [1, 3]
+    """
+    M = matrix(M)
+    return [median_wait(M, page_number(last, len(M)), page) for page in range(len(M))]
+
+
+def median_wait(M: Matrix, last: int, page: int) -> float:
+    """Follow the chain, setting aside at each step the part of it that has reached `page`."""
+    ever = dot(M[last], (row[page] for row in arrivals(M, [page])))
+    where, arrived = list(M[last]), Fraction()
+    for t in range(1, MAX_WAIT):
+        arrived, where[page] = arrived + where[page], Fraction()
+        if arrived >= HALF:
+            return t
+        if ever <= HALF and t > len(M):  # arrivals that stop for good have stopped by now
+            return math.inf
+        where = times(where, M)
+    raise TooLargeError(f"The median wait for page {page} is past {MAX_WAIT:,}. Use mp.Median.")
+
+
+def estimate(requests: Iterable[int], n: int, smoothing: Any = 1) -> Matrix:
+    """The chain on n pages that `requests` suggest, by the add-β estimator (Chapter 10).
+
+    Count how often r follows s, add `smoothing` to each count, and scale each row to sum to 1. A
+    page that nothing has followed gets a uniform row.
+
+    >>> [str(entry) for entry in estimate([0, 1, 0, 1], n=2)[0]]
+    ['1/4', '3/4']
+    """
+    n, added = whole_number(n, "The number of pages n", 1), fraction(smoothing)
+    _check_size(n)
+    steps = Counter(itertools.pairwise(page_number(p, n) for p in as_pages(requests, "requests")))
+    counts = [[steps[s, r] + added for r in range(n)] for s in range(n)]
+    return [[c / sum(row) if any(row) else Fraction(1, n) for c in row] for row in counts]
+
+
+def _check_size(n: int) -> None:
+    if n > MAX_EXACT_PAGES:
+        raise TooLargeError(
+            f"Exact arithmetic is limited to {MAX_EXACT_PAGES} pages, and this chain has {n:,}. "
+            "Use mp.MarkovChain and mp.miss_rate, which work in floating point."
+        )

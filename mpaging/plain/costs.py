@@ -1,0 +1,102 @@
+"""The two sides of the main theorem: V, the cost of OPT, and U, the cost of a policy."""
+
+import itertools
+import math
+from collections import defaultdict
+from collections.abc import Iterable
+from fractions import Fraction
+from functools import cache as remembered
+from typing import Any
+
+from mpaging.errors import TooLargeError, format_count, whole_number
+from mpaging.pages import starting_cache
+from mpaging.plain.algebra import Matrix, dot, fraction
+from mpaging.plain.chains import matrix, page_number
+from mpaging.policies.automaton import Automaton
+from mpaging.policies.base import Policy
+from mpaging.progress import track
+
+MAX_PRODUCTS = 5_000_000  # of two short fractions: about a minute
+
+
+def optimal_values(M: Matrix, k: int, horizon: int) -> dict[frozenset[int], list[Fraction]]:
+    """V over `horizon` requests, for each cache and last page, by Bellman's recursion."""
+    pages = range(len(M))
+    _check_work(math.comb(len(M), k) * len(M) * (len(M) + k), horizon)
+    V = {frozenset(C): [Fraction()] * len(M) for C in itertools.combinations(pages, k)}
+    for _ in track(range(horizon), "Backward induction"):
+        Q = {
+            C: [V[C][r] if r in C else 1 + min(V[C - {p} | {r}][r] for p in C) for r in pages]
+            for C in V
+        }
+        V = {C: [dot(M[s], Q[C]) for s in pages] for C in V}
+    return V
+
+
+def optimal_cost(M: Any, cache: Iterable[int], last: int, horizon: int) -> Fraction:
+    """OPT's expected misses in `horizon` more requests, the book's V (Chapter 2).
+
+    The cache is full, and the request `last` has been served.
+    """
+    M, pages, last, horizon = _checked(M, cache, last, horizon)
+    return optimal_values(M, len(pages), horizon)[frozenset(pages)][last]
+
+
+def optimal_victim(M: Any, cache: Iterable[int], request: int, horizon: int) -> int:
+    """The page that OPT evicts for `request`, if `horizon` more follow. Of several, the least."""
+    M, pages, request, horizon = _checked(M, cache, request, horizon)
+    if request in pages:
+        raise ValueError(f"Page {request} is cached, so nothing is evicted. Name one that misses.")
+    V = optimal_values(M, len(pages), horizon)
+    return min(sorted(pages), key=lambda p: V[frozenset(pages) - {p} | {request}][request])
+
+
+def policy_cost(policy: Policy, M: Any, cache: Iterable[int], last: int, horizon: int) -> Fraction:
+    """A policy's expected misses in `horizon` more requests, the book's U (Chapter 3).
+
+    The cache is full, with its oldest page first, and the request `last` has been served.
+    """
+    M, pages, last, horizon = _checked(M, cache, last, horizon)
+    automaton = Automaton(policy, pages, len(pages))
+
+    @remembered
+    def serve(position: int, request: int) -> tuple[bool, list[tuple[int, Fraction]]]:
+        miss, outcomes = automaton.serve(position, request)
+        total = sum(fraction(chance) for _, chance in outcomes)
+        return miss, [(reached, fraction(chance) / total) for reached, chance in outcomes]
+
+    # The chance of each pair (cache with memory, last request), one request after another.
+    now, misses = {(0, last): Fraction(1)}, Fraction()
+    for _ in track(range(horizon), "Requests"):
+        _check_work(len(now) * len(M), horizon)
+        asked: dict[tuple[int, int], Fraction] = defaultdict(Fraction)
+        for (position, s), chance in now.items():
+            for r in itertools.compress(range(len(M)), M[s]):
+                asked[position, r] += chance * M[s][r]
+        now = defaultdict(Fraction)
+        for (position, r), chance in asked.items():
+            miss, outcomes = serve(position, r)
+            misses += chance if miss else 0
+            for reached, share in outcomes:
+                now[reached, r] += chance if share == 1 else chance * share
+    automaton.check_repeatable()
+    return misses
+
+
+def _checked(
+    rows: Any, cache: Iterable[int], last: int, horizon: int
+) -> tuple[Matrix, tuple[int, ...], int, int]:
+    M = matrix(rows)
+    pages = tuple(page_number(page, len(M)) for page in starting_cache(cache, len(M)))
+    if not pages:
+        raise ValueError("The cache is taken to be full, so it must list at least one page.")
+    return M, pages, page_number(last, len(M)), whole_number(horizon, "horizon", 0)
+
+
+def _check_work(products: int, horizon: int) -> None:
+    # The fractions grow longer with each request, and a product costs the square of their length.
+    if (work := products * horizon * (1 + (horizon // 100) ** 2)) > MAX_PRODUCTS:
+        raise TooLargeError(
+            f"This needs the time of about {format_count(work)} products of fractions, past the "
+            f"limit of {MAX_PRODUCTS:,}. Use a shorter horizon, fewer pages or mp.expected_misses."
+        )

@@ -1,0 +1,90 @@
+"""How to choose a victim, given the chain: dominating distributions, and the median rule."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any, Literal, get_args
+
+from mpaging.errors import Setting, one_of
+from mpaging.pages import Page
+from mpaging.plain.algebra import Matrix, Row, maximise, transposed
+from mpaging.plain.chains import HALF, matrix, median_wait, page_number, precedence, table
+from mpaging.policies.base import Policy, Victim
+
+Rule = Literal["minimax", "equilibrium", "adversarial"]
+RULES: tuple[Rule, ...] = get_args(Rule)
+
+
+def minimax(alpha: Any) -> Row:
+    """The distribution μ whose largest risk, Σₚ μ(p) α(p<q), is least (Chapter 3).
+
+    >>> [str(chance) for chance in minimax([[0, "3/4"], ["1/4", 0]])]
+    ['1/4', '3/4']
+    """
+    alpha = table(alpha)
+    pages = range(len(alpha))
+    if any(alpha[p][p] or alpha[p][q] + alpha[q][p] > 1 + 1e-9 for p in pages for q in pages):
+        raise ValueError(
+            "alpha needs 0 on its diagonal, and alpha[p][q] + alpha[q][p] at most 1. "
+            "Pass plain.precedence(M, last, cache)."
+        )
+    return choices(alpha, "minimax")[0]
+
+
+def choices(alpha: Matrix, rule: str, ties: bool = False) -> Matrix:
+    """A list of the distribution that `rule` picks and, with `ties`, of another that it allows."""
+    k, risks = len(alpha), transposed(alpha)  # risks[q] · μ is the risk against q
+    if rule == "minimax":  # x is (μ, z) scaled to sum to 1, so the least z leaves most for μ
+        found = maximise([1] * k + [0], [], [[*risk, -1] for risk in risks], ties)
+        return [[share / (1 - x[k]) for share in x[:k]] for x in found]
+    if rule == "equilibrium":  # the victim comes before q no more often than after it
+        edges = [[alpha[p][q] - alpha[q][p] for p in range(k)] for q in range(k)]
+        return maximise([0] * k, [], edges, ties)
+    # "adversarial" favours the pages that come soonest, as far as domination allows.
+    return maximise([sum(row) for row in alpha], [], [[a - HALF for a in r] for r in risks], ties)
+
+
+def check_rule(rule: Rule) -> Rule:
+    """Return `rule`, or list the rules that there are."""
+    return one_of(rule, "rule", RULES)
+
+
+class _Informed(Policy):
+    M = Setting(lambda rows: tuple(map(tuple, matrix(rows))))  # tuples, so that it cannot change
+
+    def __init__(self, M: Any) -> None:
+        self.M = M
+
+
+class Dominating(_Informed):
+    """Draw the victim from a dominating distribution (Chapter 3). See `mpaging.Dominating`.
+
+    >>> Dominating([["3/5", "1/5", "1/5"]] * 3).victim(None, [0, 1], request=2)
+    {0: Fraction(1, 4), 1: Fraction(3, 4)}
+    """
+
+    rule = Setting(check_rule)
+
+    def __init__(self, M: Any, rule: Rule = "minimax") -> None:
+        self.M, self.rule = M, rule
+
+    def victim(self, memory: None, cache: Sequence[Any], request: Any) -> Victim:
+        if (miss := (*cache, request)) not in self._solved:
+            self._solved[miss] = choices(precedence(self.M, request, cache), self.rule)[0]
+        return dict(zip(cache, self._solved[miss], strict=True))
+
+    @cached_property
+    def _solved(self) -> dict[tuple[Page, ...], Row]:
+        return {}
+
+
+class Median(_Informed):
+    """Evict the page with the largest median wait, and of several the last (Chapter 7).
+
+    >>> Median([["3/5", "1/5", "1/5"]] * 3).victim(None, [0, 1], request=2)
+    1
+    """
+
+    def victim(self, memory: None, cache: Sequence[Page], request: Page) -> Victim:
+        M = matrix(self.M)
+        last, *pages = (page_number(page, len(M)) for page in (request, *cache))
+        return max(pages, key=lambda page: (median_wait(M, last, page), page))

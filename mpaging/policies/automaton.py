@@ -1,0 +1,118 @@
+"""A policy as a machine with numbered positions, so that every branch of it can be followed."""
+
+import pickle
+from collections import OrderedDict
+from collections.abc import Hashable, Iterator, Sequence
+from types import BuiltinFunctionType, FunctionType
+from typing import Any, NoReturn, Self
+
+from mpaging.errors import NoExactValueError
+from mpaging.pages import Page, SortedCache
+from mpaging.policies.base import (
+    ADVICE,
+    Policy,
+    forgot_memory,
+    require_policy,
+    running,
+    victim_chances,
+)
+
+REPLAYED = 200
+ATOMS = {int, bool, float, str, bytes, type(None), FunctionType, BuiltinFunctionType}
+
+#: Whether a request misses, and each position that it may lead to, with its chance.
+Answer = tuple[bool, list[tuple[int, Any]]]
+
+
+class Automaton:
+    """A *position* is a cache with a memory. Position 0 is the start."""
+
+    def __init__(self, policy: Policy, cache: Sequence[Page], k: int) -> None:
+        self.policy, self.k = require_policy(policy), k
+        if policy._never_exact:
+            raise NoExactValueError(
+                f"{policy!r} has no exact cost: {policy._never_exact}. {ADVICE}"
+            )
+        self.positions: list[tuple[frozenset[Page], bytes]] = []
+        self.stored = 0  # cached pages and bytes of memory, over all the positions
+        self._numbers: dict[Hashable, int] = {}
+        self._first_answers: list[tuple[int, Page, Answer]] = []
+        with running(coins=_NoCoins(), future=None):
+            self._number(frozenset(cache), policy.start(cache, k))
+
+    def serve(self, position: int, request: Page) -> Answer:
+        """Every way in which the policy may serve `request`."""
+        cache, saved = self.positions[position]
+        chances: dict[Page | None, Any] = {None: 1}
+        outcomes = []
+        with running(coins=_NoCoins(), future=None):
+            if request not in cache and len(cache) == self.k:
+                answer = self.policy.victim(pickle.loads(saved), SortedCache(cache), request)
+                chances = victim_chances(self.policy, answer, cache)
+            for victim, chance in chances.items():
+                before = pickle.loads(saved)  # a copy, since update may work in place
+                memory = self.policy.update(before, request, victim)
+                if memory is None and isinstance(before, list | dict | set):
+                    raise forgot_memory(self.policy)
+                outcomes.append((self._number(cache - {victim} | {request}, memory), chance))
+        if len(self._first_answers) < REPLAYED:
+            self._first_answers.append((position, request, (request not in cache, outcomes)))
+        return request not in cache, outcomes
+
+    def check_repeatable(self) -> None:
+        """Ask the first questions again, in reverse, to catch a policy that hides its state."""
+        for position, request, answer in self._first_answers[::-1]:
+            if self.serve(position, request) != answer:
+                raise NoExactValueError(
+                    f"{self.policy!r} gave two answers to one question. Keep what changes in the "
+                    "memory, not on self, and return {page: probability} in place of tossing "
+                    f"coins. Or leave it as it is: {ADVICE}"
+                )
+
+    def _number(self, cache: frozenset[Page], memory: Any) -> int:
+        try:
+            number = self._numbers.setdefault((cache, _key(memory, {})), len(self.positions))
+            if number == len(self.positions):
+                self.positions.append((cache, pickle.dumps(memory)))
+                self.stored += len(cache) + len(self.positions[-1][1])
+        except (TypeError, AttributeError, RecursionError, pickle.PicklingError):
+            raise NoExactValueError(
+                f"The memory of {self.policy!r} cannot be copied and compared. Build it from "
+                f"numbers, tuples, lists, sets and dicts. Or leave it as it is: {ADVICE}"
+            ) from None
+        return number
+
+
+class _NoCoins:
+    def spawn(self, count: int) -> list[Self]:
+        return [self] * count
+
+    def random(self, *size: int) -> NoReturn:
+        raise NoExactValueError(
+            "A policy that tosses its own coins has no exact cost. Return {page: probability} "
+            f"from victim instead. Or leave it as it is: {ADVICE}"
+        )
+
+
+def _key(memory: Any, met: dict[int, tuple[int, Any]]) -> Hashable:
+    """A value that two memories share only if copies of them could not be told apart.
+
+    Types count, and so do the order of a dict, and whether two parts are one object.
+    """
+    kind: Any = type(memory)
+    if kind in ATOMS or isinstance(memory, type):
+        return kind, memory
+    if kind is tuple:
+        kinds = tuple(map(type, memory))
+        return (kinds, memory) if ATOMS.issuperset(kinds) else tuple(_key(m, met) for m in memory)
+    if not isinstance(memory, Hashable) or kind.__hash__ is object.__hash__:
+        if id(memory) in met:
+            return met[id(memory)][0]
+        met[id(memory)] = len(met), memory  # held, so that its id is not used again
+    if kind in (set, frozenset):
+        return kind, frozenset(_key(member, met) for member in memory)
+    if kind in (dict, OrderedDict):
+        return kind, _key((*memory, *memory.values()), met)
+    if kind is not list:  # any other object is what pickle would rebuild it from
+        memory = [tuple(p) if isinstance(p, Iterator) else p for p in memory.__reduce_ex__(4)]
+    return kind, _key(tuple(memory), met)
