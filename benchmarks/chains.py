@@ -21,19 +21,42 @@ def precedence():
 
     def one_solve_a_pair():
         # The best case for this method: the chain is irreducible, so α(q<p) = 1 - α(p<q).
-        alpha, identity = np.zeros((n, n)), np.eye(n)
+        alpha, identity = np.zeros((n, n, n)), np.eye(n)
         base = identity - matrix
         for p, q in itertools.combinations(range(n), 2):
             system = base.copy()
             system[[p, q]] = identity[[p, q]]
-            alpha[p, q] = matrix[0] @ np.linalg.solve(system, identity[p])
-            alpha[q, p] = 1 - alpha[p, q]
+            alpha[:, p, q] = matrix @ np.linalg.solve(system, identity[p])
+            alpha[:, q, p] = 1 - alpha[:, p, q]
         return alpha
 
-    ours, alpha = best_time(lambda: mp.MarkovChain(matrix).precedence(0), 5)
+    def after_every_page():
+        chain = mp.MarkovChain(matrix)
+        return [chain.precedence(last) for last in range(n)]
+
+    ours, alpha = best_time(after_every_page, 5)
     theirs, expected = best_time(one_solve_a_pair, 1)
     assert_allclose(alpha, expected, atol=1e-10)
-    yield faster("Every α, n = 200", ours, "one linear solve a pair", theirs, 100)
+    yield faster("Every α after every page, n = 200", ours, "one linear solve a pair", theirs, 100)
+
+
+def reducible():
+    def eviction(n):
+        # Two closed classes, and a third of the pages that lead to both.
+        weights, third = dense_matrix(n).copy(), n // 3
+        weights[third:, :third] = weights[third : 2 * third, 2 * third :] = 0
+        weights[2 * third :, : 2 * third] = 0
+        policy = mp.Dominating(mp.MarkovChain(weights / weights.sum(axis=1, keepdims=True)))
+        rng = np.random.default_rng(0)
+        misses = [rng.permutation(n)[:11].tolist() for _ in range(200)]
+
+        def evict():
+            policy.rule = "equilibrium"  # which also forgets the distributions
+            return [policy.victim(None, pages[1:], pages[0]) for pages in misses]
+
+        return best_time(evict)[0] / len(misses)
+
+    yield within("One eviction, reducible chain, n = 600", eviction(600), "n = 60", eviction(60), 3)
 
 
 def _state_action_pairs(matrix, k):

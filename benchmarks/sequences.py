@@ -43,6 +43,18 @@ def lru():
     yield faster("LRU at k = 1,000, 10⁶ requests", ours, "libCacheSim", theirs_once, 0.25)
 
 
+def large_cache():
+    for policy in mp.Random(), mp.Marker(), mp.LFU():
+        costs = []
+        for k in (100, 10_000):
+            # Half the requests miss at either size, and the cache starts full.
+            requests = np.random.default_rng(0).integers(2 * k, size=300_000).tolist()
+            run = partial(mp.simulate, policy, requests, k, range(k), seed=0)
+            costs.append(best_time(run, 5)[0] / len(requests))
+        work = f"One request, {type(policy).__name__}, k = 10,000"
+        yield within(work, costs[1], "k = 100", costs[0], 2)
+
+
 def _repeat(work, times):
     for _ in range(times):
         work()

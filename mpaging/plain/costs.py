@@ -61,6 +61,7 @@ def policy_cost(policy: Policy, M: Any, cache: Iterable[int], last: int, horizon
 
     @remembered
     def serve(position: int, request: int) -> tuple[bool, list[tuple[int, Fraction]]]:
+        _check_work(len(automaton.positions) * len(M), horizon)
         miss, outcomes = automaton.serve(position, request)
         total = sum(fraction(chance) for _, chance in outcomes)
         return miss, [(reached, fraction(chance) / total) for reached, chance in outcomes]
@@ -68,7 +69,6 @@ def policy_cost(policy: Policy, M: Any, cache: Iterable[int], last: int, horizon
     # The chance of each pair (cache with memory, last request), one request after another.
     now, misses = {(0, last): Fraction(1)}, Fraction()
     for _ in track(range(horizon), "Requests"):
-        _check_work(len(now) * len(M), horizon)
         asked: dict[tuple[int, int], Fraction] = defaultdict(Fraction)
         for (position, s), chance in now.items():
             for r in itertools.compress(range(len(M)), M[s]):
