@@ -4,8 +4,8 @@ import cmath
 import math
 from collections.abc import Callable, Sequence
 from fractions import Fraction
+from typing import Any, Protocol
 
-from mpaging.model.chain import MarkovChain
 from mpaging.widgets.markup import Html, tag
 from mpaging.widgets.palette import GREY, INK, page_colour, themed
 
@@ -162,26 +162,41 @@ def fraction(value: float) -> str:
     return str(near) if abs(near - value) < 1e-12 else f"{value:.2g}"
 
 
+class Chain(Protocol):
+    """Anything with pages, and a row of floats or fractions for each."""
+
+    @property
+    def labels(self) -> Sequence[object]: ...
+    @property
+    def matrix(self) -> Any: ...
+
+
+def circle(n: int, centre: Point, radius: float, widen: float = 1) -> list[Point]:
+    """Places for n pages, clockwise from the top."""
+    spokes = (cmath.rect(radius, 2 * math.pi * page / n) for page in range(n))
+    return [(centre[0] + widen * z.imag, centre[1] - z.real) for z in spokes]
+
+
 def chain_graph(
-    chain: MarkovChain,
+    chain: Chain,
     places: Sequence[Point] | None = None,
     size: Point = (300, 260),
     label: Callable[[float], str] | None = fraction,
 ) -> Drawing:
     """A chain as a graph, with thicker arrows for likelier moves. The default layout is a ring."""
     drawing, centre = Drawing(*size), complex(*size) / 2
-    turns = [cmath.rect(min(size) / 2 - 52, 2 * math.pi * i / chain.n) for i in range(chain.n)]
-    places = places or [(z.real, z.imag) for z in (centre - 1j * turn for turn in turns)]
+    places = places or circle(len(chain.labels), (centre.real, centre.imag), min(size) / 2 - 52)
+    moves = {(i, j): float(p) for i, row in enumerate(chain.matrix) for j, p in enumerate(row) if p}
     labels = []
-    for i, j in zip(*chain.matrix.nonzero(), strict=True):
-        thickness = 0.6 + 2.4 * chain.matrix[i, j]
+    for (i, j), chance in moves.items():
+        thickness = 0.6 + 2.4 * chance
         if i == j:
             outward = -math.degrees(cmath.phase(complex(*places[i]) - centre))
             middle = drawing.loop(places[i], outward, GREY, 18, thickness)
         else:
-            bend = 15 if chain.matrix[j, i] else 0
+            bend = 15 if (j, i) in moves else 0
             middle = drawing.arrow(places[i], places[j], GREY, bend, 20, thickness)
-        labels.append((middle, label(chain.matrix[i, j]) if label else ""))
+        labels.append((middle, label(chance) if label else ""))
     for middle, text in labels:
         drawing.text(middle, text, size=13, halo=True)
     for place, page in zip(places, chain.labels, strict=True):

@@ -1,8 +1,6 @@
 """One still picture: a figure of the book, or one state of a widget."""
 
 import itertools
-import re
-from html import unescape
 from importlib.resources import files
 
 from matplotlib.axes import Axes
@@ -79,8 +77,4 @@ def finish(markup: Html) -> str:
 
 
 def _plain(text: str) -> str:
-    return (
-        unescape(re.sub(r"<[^>]*>", "", text.replace("</span><span", "</span>, <span")))
-        if isinstance(text, Html)
-        else text
-    )
+    return Html(str(join(text)).replace("</span><span", "</span>, <span")).striptags()

@@ -1,18 +1,17 @@
 """Text and tables as HTML. A plain string is always escaped, so a reader's text stays text."""
 
 from collections.abc import Iterable, Sequence
-from html import escape
+
+from markupsafe import Markup, escape
 
 from mpaging.widgets.palette import page_colour
 
-
-class Html(str):
-    """Markup that is safe to put on a page as it is."""
+Html = Markup  # markup that is safe to put on a page as it is
 
 
 def join(*pieces: object) -> Html:
     """The pieces side by side, with all but `Html` escaped."""
-    return Html("".join(p if isinstance(p, Html) else escape(str(p)) for p in pieces))
+    return Html("".join(map(escape, pieces)))
 
 
 def tag(name: str, *pieces: object, **attributes: object) -> Html:
