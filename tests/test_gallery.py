@@ -36,6 +36,8 @@ def check_controls(explorer, frames):
     grid = grid.reshape([len(control.values) for control in explorer.controls.values()])
     for axis, (name, control) in enumerate(explorer.controls.items()):
         assert np.ptp(grid, axis=axis).any(), f"{name} changes nothing"
+        for stops in control.values, control.live:
+            assert len(set(control._texts(stops))) == len(stops), f"{name} repeats a label"
         finer = [value for value in control.live if value not in control.values]
         for value in finer[:: len(finer) // 4 + 1] + finer[-1:]:
             check_markup(explorer.frame(**{name: value})._repr_html_())

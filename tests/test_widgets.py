@@ -1,12 +1,22 @@
 """The two kinds of widget, apart from any chapter."""
 
+import json
 import re
+import subprocess
+import sys
+from fractions import Fraction
+from types import SimpleNamespace
 
+import matplotlib.style
+import numpy as np
 import pytest
+from matplotlib.figure import Figure
 
 import mpaging as mp
-from mpaging.widgets import Choice, Explorer, Frame, Game, Slider, Steps, plot, table
+from mpaging.cli.curves import save_curves
+from mpaging.widgets import Choice, Explorer, Frame, Game, Slider, Steps, label_lines, plot, table
 from mpaging.widgets.drawing import chain_graph
+from mpaging.widgets.gallery import learning, lower_bound
 from mpaging.widgets.plots import number
 
 NASTY = "</script><!--<img src=x>&\"'"
@@ -95,3 +105,114 @@ def test_mistakes_are_explained():
 def test_numbers():
     values = [0, 0.25, 1234, 1e-5, 2.5e8, 1.1e-3]
     assert list(map(number, values)) == ["0", "0.25", "1230", "10⁻⁵", "2.5·10⁸", "1.1·10⁻³"]
+
+
+def test_a_graph_takes_rows_of_fractions():
+    rows = [[Fraction(1, 3), Fraction(2, 3)], [1, 0]]
+    exact, floats = SimpleNamespace(matrix=rows, labels=[0, 1]), mp.MarkovChain(np.float64(rows))
+    assert chain_graph(exact).svg("A chain.") == chain_graph(floats).svg("A chain.")
+
+
+def shown(slider):
+    """The labels of a slider's stops on the site, and in a notebook."""
+    explorer = Explorer("", lambda x: Frame(caption=f"at {x}."), x=slider)
+    data = json.loads(re.search(r'application/json">(.*?)</script>', explorer.html(), re.S)[1])
+    return data["texts"][0], [text for text, _ in explorer._live()[0].children[0].options]
+
+
+@pytest.mark.parametrize(
+    "values", [range(1000, 1010), range(10**6, 10**6 + 9), [1234, 56789], [2**60, 2**60 + 1]]
+)
+def test_whole_stops_are_written_in_full(values):
+    assert shown(Slider("x", values)) == ([str(value) for value in values],) * 2
+
+
+def test_close_stops_are_told_apart():
+    assert shown(Slider("x", [1, 2], live=[1.001, 1.002])) == (
+        ["1", "2"],
+        ["1", "1.001", "1.002", "2"],
+    )
+    assert shown(Slider("x", [1e-7, 1.0001e-7]))[0] == ["10⁻⁷", "1.0001·10⁻⁷"]
+    assert Slider("x", [1e12, 1e12 + 1], 1e12 + 1).start == 1e12 + 1
+    explorer = Explorer("", lambda x: Frame(caption="."), x=Slider("x", range(1000, 1010), 1003))
+    assert explorer._still()[1] == "x: 1003"
+
+
+@pytest.mark.parametrize("log", ["", "x"])
+def test_close_ticks_are_told_apart(log):
+    frame = Frame(plot("x", "y", (1000, 1009), (0, 1), log=log), caption="Axes.")
+    assert re.findall(r">(\d{4})<", frame._block()) == ["1000", "1002", "1004", "1006", "1008"]
+
+
+LOUD = ["dark_background", "fivethirtyeight", {"savefig.bbox": "tight", "text.usetex": True}]
+
+
+def test_the_readers_style_stays_out_of_our_pictures(tmp_path):
+    def pictures():
+        axes = plot("x", "y", (0, 1), (1, 1000), log="y")
+        axes.plot([0, 1], [1, 500], label="mine")
+        axes.bar([0.5], [30])
+        frames = [
+            Frame(label_lines(axes), caption="Drawn outside any widget."),
+            lower_bound.best_split().frame(),
+            learning.amplifier(3).frame(),
+        ]
+        save_curves(tmp_path / "curves.png", "trace", {2: {"lru": 5}, 3: {"lru": 2}}, 10)
+        return [frame._block() for frame in frames], (tmp_path / "curves.png").read_bytes()
+
+    usual = pictures()
+    with matplotlib.style.context(LOUD):
+        theirs = matplotlib.rcParams.copy()
+        assert pictures() == usual
+        assert matplotlib.rcParams.copy() == theirs
+
+
+def test_our_style_stays_out_of_the_readers_pictures():
+    def draw():
+        axes = Figure().add_subplot()
+        axes.plot([0, 1])
+        return Frame(axes, plot("x", "y", (0, 1), (0, 1)), caption="Theirs, then ours.")
+
+    with matplotlib.rc_context({"lines.linewidth": 7, "xtick.labelsize": 23}):
+        theirs, ours, _ = Explorer("", draw).frame()._parts
+    assert "stroke-width: 7" in theirs
+    assert "font-size: 23px" in theirs
+    assert "font-size: 23px" not in ours
+
+
+def test_a_changed_control_is_as_good_as_a_new_one():
+    def draw(x):
+        return Frame(caption=f"at {x}.")
+
+    used = Explorer("Old", draw, x=Slider("x", [1, 2], live=[1.5]))
+    used.html(), used._live()
+    slider = used.controls["x"]
+    used.title, slider.label, slider.values = "New", "y", (value for value in [4, 6])
+    for show in used.html, used._live:
+        with pytest.raises(ValueError, match="cannot start at 1"):
+            show()
+    slider.start, slider.live = 6, [5]
+    new = Explorer("New", draw, x=Slider("y", [4, 6], 6, live=[5]))
+    assert used.html() == new.html()
+    assert shown(slider) == (["4", "6"], ["4", "5", "6"])
+    with pytest.raises(ValueError, match="at least one value"):
+        slider.values = []
+    used.controls = {"x": Choice("x", {"one": 1})}
+    assert used.frame().caption == "at 1."
+    used.controls["x"].values = ["one", "two"]
+    with pytest.raises(ValueError, match="no option 'two'"):
+        used.html()
+
+
+def test_a_changed_game_is_as_good_as_a_new_one():
+    used, new = counter(2), counter(4)
+    used.html()
+    used.moves, used.start, new.start = new.moves, 1, 1
+    assert used.html() == new.html()
+    assert used.frame("Add", "Add", "Add").caption == "at 4"
+
+
+@pytest.mark.parametrize("name", ["caption", "alt"])
+def test_a_drawn_frame_refuses_changes(name):
+    with pytest.raises(AttributeError, match="Make a new Frame"):
+        setattr(Frame(caption="Old."), name, "New.")

@@ -2,7 +2,6 @@
 
 from pathlib import Path
 
-import matplotlib
 from matplotlib.ticker import MaxNLocator
 
 from mpaging.widgets.palette import POLICIES
@@ -32,13 +31,10 @@ def save_curves(path: Path, title: str, results: dict[int, dict[str, int]], leng
     if not wide:
         axes.xaxis.set_major_locator(MaxNLocator("auto", integer=True))
     for name in results[sizes[0]]:
-        colour, dashes = STYLES[name]
+        colour, dashes = STYLES.get(name, (None, "-"))
         ratios = [results[k][name] / length for k in sizes]
         axes.plot(sizes, ratios, dashes, color=colour, marker="o", markersize=3, label=name)
     axes.set_title(title if title.isprintable() else ascii(title), parse_math=False)
     # The curves meet once everything fits, so labels at their ends would tell nothing.
     axes.legend(loc="center left", bbox_to_anchor=(1, 0.5), frameon=False, handlelength=3.5)
-    figure = axes.get_figure(root=True)
-    assert figure is not None
-    with matplotlib.rc_context({"svg.fonttype": "none"}):
-        figure.savefig(path, dpi=200, bbox_inches="tight")
+    axes.figure.figure.savefig(path, dpi=200, bbox_inches="tight")

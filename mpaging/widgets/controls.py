@@ -1,11 +1,13 @@
 """What a reader moves in an `Explorer`. Each control is a finite list of values."""
 
+import math
 from collections.abc import Callable, Iterable, Mapping
+from numbers import Real
 from typing import Any
 
 from mpaging.errors import whole_number
 from mpaging.widgets.markup import Html, tag
-from mpaging.widgets.plots import number
+from mpaging.widgets.plots import number, numbers
 
 
 class Control:
@@ -14,23 +16,38 @@ class Control:
     def __init__(
         self, label: str, values: Iterable[Any], start: Any, live: Iterable[Any] = ()
     ) -> None:
-        self.label, self.values = label, list(values)
-        if not self.values:
-            raise ValueError(f"The control {label!r} needs at least one value.")
-        self.start = self.values[0 if start is None else self._place(start)]
-        extra = [value for value in live if not any(_same(value, v) for v in self.values)]
-        self.live = sorted([*self.values, *extra]) if extra else self.values
-        if extra and self.values[0] > self.values[-1]:
-            self.live.reverse()
+        self.label, self.values, self.live = label, list(values), list(live)
+        self.start = self.values[0 if start is None else self._place(start, self.values)]
 
-    def _place(self, value: Any) -> int:
-        for place, candidate in enumerate(self.values):
-            if _same(candidate, value):
-                return place
-        raise ValueError(f"{value!r} is not a value of {self.label!r}. Use one of {self.values}.")
+    def __setattr__(self, name: str, value: Any) -> None:
+        if name == "values" and not (value := list(value)):
+            raise ValueError(f"The control {self.label!r} needs at least one value.")
+        super().__setattr__(name, value)
 
-    def _text(self, value: Any) -> str:
-        return str(value)
+    @property
+    def live(self) -> list[Any]:
+        """`values`, and the finer ones among them."""
+        extra = [value for value in self._finer if not any(same(value, v) for v in self.values)]
+        if not extra:
+            return list(self.values)
+        return sorted([*self.values, *extra], reverse=bool(self.values[0] > self.values[-1]))
+
+    @live.setter
+    def live(self, values: Iterable[Any]) -> None:
+        self._finer = list(values)
+
+    def _place(self, value: Any, among: list[Any]) -> int:
+        near = [candidate for candidate in among if same(candidate, value)]
+        if not near:
+            raise ValueError(f"{self.label!r} cannot start at {value!r}, not a value in {among}.")
+        return among.index(value if value in near else near[0])
+
+    def _texts(self, values: list[Any]) -> list[str]:
+        return [str(value) for value in values]
+
+    def _meaning(self, value: Any) -> Any:
+        """What the drawing function receives for this position."""
+        return value
 
     def _html(self) -> Html:
         slider = tag("input", type="range", min=0, max=len(self.values) - 1, aria_label=self.label)
@@ -52,7 +69,7 @@ class Slider(Control):
     live : sequence, optional
         More positions, offered where a kernel is running.
     show : callable, optional
-        Turns a value into the text beside the slider.
+        Turns a value into the text beside the slider. By default no two positions read alike.
     """
 
     def __init__(
@@ -67,8 +84,8 @@ class Slider(Control):
         super().__init__(label, values, start, live)
         self._show = show
 
-    def _text(self, value: Any) -> str:
-        return self._show(value)
+    def _texts(self, values: list[Any]) -> list[str]:
+        return numbers(values) if self._show is number else [self._show(v) for v in values]
 
 
 class Steps(Control):
@@ -95,20 +112,19 @@ class Choice(Control):
         self._meanings = options if isinstance(options, Mapping) else None
         super().__init__(label, options, start)
 
+    def _meaning(self, value: Any) -> Any:
+        if self._meanings is not None and value not in self._meanings:
+            raise ValueError(f"{self.label!r} has no option {value!r}. Use {list(self._meanings)}.")
+        return value if self._meanings is None else self._meanings[value]
+
     def _html(self) -> Html:
         options = (tag("option", name, value=place) for place, name in enumerate(self.values))
         menu = tag("select", *options, aria_label=self.label)
         return tag("label", tag("span", self.label), menu, class_="mp-control mp-menu")
 
 
-def meaning(control: Control, value: Any) -> Any:
-    """What the drawing function receives for this position of the control."""
-    if isinstance(control, Choice) and control._meanings is not None:
-        return control._meanings[value]
-    return value
-
-
-def _same(first: Any, second: Any) -> bool:
-    if isinstance(first, float) or isinstance(second, float):
-        return bool(abs(first - second) <= 1e-9 * abs(first))
-    return bool(first == second)
+def same(first: Any, second: Any) -> bool:
+    """Whether two positions are one, but for the rounding of floats."""
+    inexact = isinstance(first, float) or isinstance(second, float)
+    numeric = isinstance(first, Real) and isinstance(second, Real)
+    return math.isclose(first, second) if inexact and numeric else bool(first == second)

@@ -9,7 +9,7 @@ from typing import Any
 import ipywidgets
 
 from mpaging.progress import Progress
-from mpaging.widgets.controls import Choice, Control, Steps, meaning
+from mpaging.widgets.controls import Choice, Control, Steps, same
 from mpaging.widgets.frame import Frame
 from mpaging.widgets.markup import tag
 from mpaging.widgets.widget import Widget, live_button, show_live
@@ -54,7 +54,7 @@ class Explorer(Widget):
         if unknown := positions.keys() - self.controls.keys():
             raise ValueError(f"No control is named {min(unknown)!r}. Use {list(self.controls)}.")
         values = {
-            name: meaning(control, positions.get(name, control.start))
+            name: control._meaning(positions.get(name, control.start))
             for name, control in self.controls.items()
         }
         return self._draw(**values)
@@ -69,37 +69,37 @@ class Explorer(Widget):
                 frames.append(self.frame(**dict(zip(self.controls, positions, strict=True))))
                 progress(len(frames))
         data = {
-            "texts": [[control._text(value) for value in control.values] for control in controls],
-            "start": [control._place(control.start) for control in controls],
+            "texts": [control._texts(control.values) for control in controls],
+            "start": [control._place(control.start, control.values) for control in controls],
         }
         inputs = tag("div", *(control._html() for control in controls), class_="mp-controls")
         return self._static(frames, data, inputs)
 
     def _still(self) -> tuple[Frame, str]:
-        settings = (
-            f"{control.label}: {control._text(self._in_print.get(name, control.start))}"
-            for name, control in self.controls.items()
-        )
+        settings = []
+        for name, control in self.controls.items():
+            shown = self._in_print.get(name, control.start)
+            others = [value for value in control.values if not same(value, shown)]
+            settings.append(f"{control.label}: {control._texts([shown, *others])[0]}")
         return self.frame(**self._in_print), "; ".join(settings)
 
     def _live(self) -> list[Any]:
         stage, rows = ipywidgets.HTML(), []
         inputs: dict[str, Any] = {}
+        stops = {name: control.live for name, control in self.controls.items()}
 
         def redraw(change: object = None) -> None:
-            positions = {name: self.controls[name].live[w.index] for name, w in inputs.items()}
+            positions = {name: stops[name][w.index] for name, w in inputs.items()}
             show_live(stage, lambda: self.frame(**positions))
 
         def step(slider: Any, by: int) -> None:
             slider.index = min(max(slider.index + by, 0), len(slider.options) - 1)
 
         for name, control in self.controls.items():
-            kind = (
-                ipywidgets.Dropdown if isinstance(control, Choice) else ipywidgets.SelectionSlider
-            )
-            inputs[name] = kind(
-                options=[(control._text(value), i) for i, value in enumerate(control.live)],
-                value=control.live.index(control.start),
+            menu = isinstance(control, Choice)
+            inputs[name] = (ipywidgets.Dropdown if menu else ipywidgets.SelectionSlider)(
+                options=[(text, i) for i, text in enumerate(control._texts(stops[name]))],
+                value=control._place(control.start, stops[name]),
                 description=control.label,
                 style={"description_width": "initial"},
                 layout={"width": "30em", "max_width": "95%"},

@@ -33,22 +33,29 @@ class Frame:
     <Frame: A short run.>
     """
 
+    caption: str
+    alt: str
+
     def __init__(self, *parts: Part, caption: str, alt: str | None = None) -> None:
-        self.caption, self.alt = caption, alt or _plain(caption)
+        vars(self).update(caption=caption, alt=alt or _plain(caption))
         self._parts = [self._element(part, place) for place, part in enumerate(parts)]
         if caption:
             self._parts.append(tag("p", caption, class_="mp-caption"))
         if not self.alt and any('role="img"' in part for part in self._parts):
             raise ValueError("A picture needs a text alternative. Give a caption, or alt.")
 
+    def __setattr__(self, name: str, value: object) -> None:
+        if name in ("caption", "alt"):
+            raise AttributeError(f"This frame is already drawn. Make a new Frame with that {name}.")
+        super().__setattr__(name, value)
+
     def __repr__(self) -> str:
         return f"<Frame: {self.alt}>"
 
     def _element(self, part: Part, place: int) -> Html:
-        if isinstance(part, Axes):
-            part = part.get_figure(root=True) or Figure()
-        if isinstance(part, Figure):
-            return Html(figure_svg(part, self.alt).replace(UNIQUE, f"{UNIQUE}-{place}"))
+        if isinstance(part, Axes | Figure):
+            svg = figure_svg(part.figure.figure, self.alt)
+            return svg.replace(UNIQUE, f"{UNIQUE}-{place}")
         if isinstance(part, Drawing):
             return part.svg(self.alt)
         return part if isinstance(part, Html) and part.startswith("<div") else tag("p", part)

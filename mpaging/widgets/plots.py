@@ -1,14 +1,19 @@
 """Matplotlib plots in the book's style, and their SVG that follows the page's theme."""
 
+import inspect
 import io
 import math
 import re
+from collections.abc import Callable, Sequence
+from functools import wraps
+from numbers import Integral
+from typing import Any
 
 import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, NullLocator
+from matplotlib.ticker import AutoLocator, Formatter, NullLocator
 
 from mpaging.widgets.drawing import picture
 from mpaging.widgets.markup import Html
@@ -17,6 +22,45 @@ from mpaging.widgets.palette import GREY, themed
 Limits = tuple[float, float]
 UNIQUE = "mp-unique-"  # stands in front of each SVG id, until the output is given its own prefix
 RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+_SVG: dict[Any, Any] = {"svg.fonttype": "none", "svg.hashsalt": "mpaging", "savefig.bbox": None}
+_STYLE = {k: v for k, v in matplotlib.rcParamsDefault.copy().items() if k != "backend"} | _SVG
+
+
+def _styled(method: Callable[..., Any]) -> Callable[..., Any]:
+    """`method` under the book's settings. The reader's are put back when it returns."""
+
+    @wraps(method)
+    def call(*args: Any, **options: Any) -> Any:
+        now: Any = matplotlib.rcParams
+        if now["svg.hashsalt"] == "mpaging":  # called from another styled method
+            return method(*args, **options)
+        with matplotlib.rc_context({k: v for k, v in _STYLE.items() if now[k] != v}):
+            return method(*args, **options)
+
+    return call
+
+
+class _Axes(Axes):
+    """Axes that keep the book's style, whatever is drawn on them and whenever."""
+
+
+class _Figure(Figure):
+    """A figure that does the same."""
+
+
+# Matplotlib has no settings for one figure: nearly every method reads the global ones.
+for _kind in _Axes, _Figure:
+    for _name, _method in inspect.getmembers_static(_kind, inspect.isfunction):
+        if _name == "__init__" or not _name.startswith("_"):
+            setattr(_kind, _name, _styled(_method))
+
+
+class _Ticks(Formatter):
+    def __call__(self, x: float, pos: int | None = None) -> str:
+        return number(x)
+
+    def format_ticks(self, values: list[float]) -> list[str]:
+        return numbers(values)
 
 
 def plot(
@@ -29,7 +73,7 @@ def plot(
     right: float = 0.95,
     height: float = 2.9,
 ) -> Axes:
-    """Matplotlib axes to draw on and put in a `Frame`.
+    """Matplotlib axes to draw on and put in a `Frame`. Your own matplotlib style is ignored.
 
     Parameters
     ----------
@@ -45,12 +89,13 @@ def plot(
     """
     width, left, bottom, top = 4.5, 0.66, 0.5, 0.12
     box = left / width, bottom / height, 1 - (left + right) / width, 1 - (bottom + top) / height
-    axes = Figure(figsize=(width, height)).add_axes(box)
-    for name, axis in (("x", axes.xaxis), ("y", axes.yaxis)):
+    axes = _Figure(figsize=(width, height)).add_axes(box, axes_class=_Axes)
+    for name, axis, limits in ("x", axes.xaxis, xlim), ("y", axes.yaxis, ylim):
         if name in log:
             axes.set(**{f"{name}scale": "log"})
-            axis.set_major_formatter(FuncFormatter(lambda value, _: number(value)))
-            axis.set_minor_locator(NullLocator())
+            axis.set(major_formatter=_Ticks(), minor_locator=NullLocator())
+            if 0 < max(limits) < 10 * min(limits):  # too short to be marked by powers of ten
+                axis.set_major_locator(AutoLocator())
     axes.set(xlabel=xlabel, ylabel=ylabel, xlim=xlim, ylim=ylim)
     axes.spines[["top", "right"]].set_visible(False)
     axes.grid(axis="y", color=GREY, alpha=0.25, linewidth=0.6)
@@ -58,12 +103,24 @@ def plot(
     return axes
 
 
-def number(value: float) -> str:
+def number(value: float, figures: int = 3) -> str:
     """A number to three figures, as a power of ten if it is very large or very small."""
-    if value == 0 or not math.isfinite(value) or 0.01 <= abs(value) < 10_000:
-        return f"{float(f'{value:.3g}'):g}"
-    digits, power = f"{value:.2e}".split("e")
-    return f"{float(digits):g}·".removeprefix("1·") + "10" + str(int(power)).translate(RAISED)
+    value = float(value)
+    if value == 0 or not math.isfinite(value) or 0.01 <= abs(value) < 10 ** max(figures, 4):
+        return f"{float(f'{value:.{figures}g}'):.{figures + 2}g}"
+    digits, power = f"{value:.{figures - 1}e}".split("e")
+    front = f"{digits.rstrip('0').rstrip('.')}·".removeprefix("1·")
+    return f"{front}10{str(int(power)).translate(RAISED)}"
+
+
+def numbers(values: Sequence[Any]) -> list[str]:
+    """Labels with enough figures to tell the values apart, and to round no whole number."""
+    for figures in range(3, 14):
+        texts = [number(value, figures) for value in values]
+        exact = all(float(f"{v:.{figures}g}") == v for v in values if isinstance(v, Integral))
+        if exact and len(set(texts)) == len(set(values)):
+            return texts
+    return [str(value) for value in values]
 
 
 def label_lines(axes: Axes) -> Axes:
@@ -88,7 +145,7 @@ def label_lines(axes: Axes) -> Axes:
 def figure_svg(figure: Figure, alt: str) -> Html:
     """The figure with live text, a clear background and theme-aware colours."""
     out = io.StringIO()
-    with matplotlib.rc_context({"svg.fonttype": "none", "svg.hashsalt": "mpaging"}):
+    with matplotlib.rc_context(None if isinstance(figure, _Figure) else _SVG):
         figure.savefig(out, format="svg", transparent=True)
     body = out.getvalue().partition("</defs>")[2].rpartition("</svg>")[0]
     body = re.sub(r'<g id="[^"]*"', "<g", re.sub(r">\s*\n\s*<", "><", body))
