@@ -8,16 +8,8 @@ from mpaging.widgets.palette import POLICIES
 from mpaging.widgets.plots import plot
 
 #: The book's colour for each policy, and dashes for those who cannot tell the colours apart.
-STYLES = {
-    "lru": (POLICIES["LRU"], "-"),
-    "fifo": (POLICIES["FIFO"], "--"),
-    "clock": (POLICIES["Clock"], ":"),
-    "lfu": (POLICIES["LFU"], "--"),
-    "marker": (POLICIES["Marker"], "-."),
-    "dominating": (POLICIES["equilibrium"], "-"),
-    "hedge": (POLICIES["Hedge"], "--"),
-    "belady": (POLICIES["Belady"], ":"),
-}
+COLOURS = {name.lower(): c for name, c in POLICIES.items()} | {"dominating": POLICIES["learned"]}
+DASHES = {"fifo": "--", "clock": ":", "lfu": "--", "marker": "-.", "hedge": "--", "belady": ":"}
 
 
 def save_curves(path: Path, title: str, results: dict[int, dict[str, int]], length: int) -> None:
@@ -31,7 +23,7 @@ def save_curves(path: Path, title: str, results: dict[int, dict[str, int]], leng
     if not wide:
         axes.xaxis.set_major_locator(MaxNLocator("auto", integer=True))
     for name in results[sizes[0]]:
-        colour, dashes = STYLES.get(name, (None, "-"))
+        colour, dashes = COLOURS.get(name), DASHES.get(name, "-")
         ratios = [results[k][name] / length for k in sizes]
         axes.plot(sizes, ratios, dashes, color=colour, marker="o", markersize=3, label=name)
     axes.set_title(title if title.isprintable() else ascii(title), parse_math=False)

@@ -4,7 +4,7 @@ import cmath
 import math
 from collections.abc import Callable, Sequence
 from fractions import Fraction
-from typing import Any, Protocol
+from typing import Any
 
 from mpaging.widgets.markup import Html, tag
 from mpaging.widgets.palette import GREY, INK, page_colour, themed
@@ -31,16 +31,8 @@ class Drawing:
     ) -> None:
         """Write text, centred vertically on `at`. A halo keeps it legible on top of a line."""
         style = f"fill:{themed(colour)};font-size:{size:g}px" + ";font-weight:700" * bold
-        classes = "mp-halo" if halo else None
-        self._add(
-            "text",
-            text,
-            x=at[0],
-            y=at[1] + 0.35 * size,
-            text_anchor=anchor,
-            style=style,
-            class_=classes,
-        )
+        place = {"x": at[0], "y": at[1] + 0.35 * size, "text_anchor": anchor}
+        self._add("text", text, **place, style=style, class_="mp-halo" if halo else None)
 
     def box(
         self,
@@ -162,15 +154,6 @@ def fraction(value: float) -> str:
     return str(near) if abs(near - value) < 1e-12 else f"{value:.2g}"
 
 
-class Chain(Protocol):
-    """Anything with pages, and a row of floats or fractions for each."""
-
-    @property
-    def labels(self) -> Sequence[object]: ...
-    @property
-    def matrix(self) -> Any: ...
-
-
 def circle(n: int, centre: Point, radius: float, widen: float = 1) -> list[Point]:
     """Places for n pages, clockwise from the top."""
     spokes = (cmath.rect(radius, 2 * math.pi * page / n) for page in range(n))
@@ -178,12 +161,15 @@ def circle(n: int, centre: Point, radius: float, widen: float = 1) -> list[Point
 
 
 def chain_graph(
-    chain: Chain,
+    chain: Any,
     places: Sequence[Point] | None = None,
     size: Point = (300, 260),
     label: Callable[[float], str] | None = fraction,
 ) -> Drawing:
-    """A chain as a graph, with thicker arrows for likelier moves. The default layout is a ring."""
+    """A chain as a graph, with thicker arrows for likelier moves. The default layout is a ring.
+
+    `chain` is anything with `labels`, and a `matrix` whose rows hold floats or fractions.
+    """
     drawing, centre = Drawing(*size), complex(*size) / 2
     places = places or circle(len(chain.labels), (centre.real, centre.imag), min(size) / 2 - 52)
     moves = {(i, j): float(p) for i, row in enumerate(chain.matrix) for j, p in enumerate(row) if p}

@@ -4,13 +4,12 @@ from collections.abc import Callable, Sequence
 from functools import cache
 
 import mpaging as mp
-from mpaging.charging.audit import Ledger, audit
 from mpaging.charging.schemes import SCHEMES, Charges, Turn
 from mpaging.charging.steps import Snapshot, Step, Totals
 from mpaging.pages import Page, SortedCache
 from mpaging.widgets import Explorer, Frame, Steps, table
 from mpaging.widgets.drawing import Drawing, Point
-from mpaging.widgets.markup import Html, strong
+from mpaging.widgets.markup import Html, join, strong
 from mpaging.widgets.palette import BLUE, GREEN, GREY, INK, RED
 
 WIDTH, BOOKS = 340, 196
@@ -40,7 +39,7 @@ ALGORITHMS: dict[str, Callable[[mp.MarkovChain], mp.Policy]] = {
 
 
 @cache
-def sampled(source: str, algorithm: str, scheme: str, length: int) -> Ledger:
+def sampled(source: str, algorithm: str, scheme: str, length: int) -> mp.Ledger:
     """The ledger of one algorithm against the long-run OPT, on a sample from one source."""
     chain, k = SOURCES[source]
     requests = chain.sample(length, seed=0)
@@ -48,7 +47,7 @@ def sampled(source: str, algorithm: str, scheme: str, length: int) -> Ledger:
         mp.simulate(policy, requests, k, range(k), seed=0).evictions
         for policy in _policies(source, algorithm)
     )
-    return audit(requests, range(k), ours, theirs, scheme)
+    return mp.audit(requests, range(k), ours, theirs, scheme)
 
 
 @cache  # a policy remembers the linear programs that it has solved
@@ -57,9 +56,9 @@ def _policies(source: str, algorithm: str) -> tuple[mp.Policy, mp.Policy]:
     return ALGORITHMS[algorithm](chain), mp.Optimal(chain, k)
 
 
-def drawable(run: Story, scheme: str) -> Ledger:
+def drawable(run: Story, scheme: str) -> mp.Ledger:
     """The ledger of `run`, checked to fit the picture."""
-    ledger = audit(*run, scheme)
+    ledger = mp.audit(*run, scheme)
     pages = {*ledger.cache, *ledger.requests}
     if not (1 <= len(ledger.steps) <= 10 and pages <= set(range(6))):
         raise ValueError(
@@ -81,38 +80,24 @@ def halves(value: float) -> str:
     return "−" * (value < 0) + (str(whole) if whole or not half else "") + "½" * half
 
 
-def counters(ledger: Ledger, scheme: str, time: int) -> Html:
+def counters(ledger: mp.Ledger, scheme: str, time: int) -> Html:
     """The counters of one scheme after `time` requests, with those that just changed marked."""
 
     def column(t: Totals) -> dict[str, float]:
-        own: dict[str, dict[str, float]] = {
-            "lpr": {
-                "dropped": t.dropped,
-                "good, Σβ": t.good,
-                "open, O": t.open,
-                "first-timers, I": t.first_timers,
-                "(Σβ − O)/2 + I": lpr_bound(t),
-            },
-            "updated": {
-                "first-timers, I": t.first_timers,
-                "doubles, D": t.doubles,
-                "open, O": t.open,
-                "uncharged, U": t.uncharged,
-                "I − D − O + U": t.potential,
-            },
-            "chained": {
-                "paid": t.paid,
-                "dropped": t.dropped,
-                "open, O": t.open,
-                "first-timers, I": t.first_timers,
-                "OPT + dropped − A": t.potential,
-            },
-        }
-        return {"A's misses": t.misses, "OPT's misses": t.reference_misses, **own[scheme]}
+        misses = {"A's misses": t.misses, "OPT's misses": t.reference_misses}
+        opened, new = {"open, O": t.open}, {"first-timers, I": t.first_timers}
+        if scheme == "lpr":
+            good = {"dropped": t.dropped, "good, Σβ": t.good}
+            return {**misses, **good, **opened, **new, "(Σβ − O)/2 + I": lpr_bound(t)}
+        if scheme == "updated":
+            doubles, lone = {"doubles, D": t.doubles}, {"uncharged, U": t.uncharged}
+            return {**misses, **new, **doubles, **opened, **lone, "I − D − O + U": t.potential}
+        spent = {"paid": t.paid, "dropped": t.dropped}
+        return {**misses, **spent, **opened, **new, "OPT + dropped − A": t.potential}
 
     history = [Totals(), Totals(), *ledger.totals]
-    old, new = column(history[time]), column(history[time + 1])
-    rows = [(name, halves(v) if v == old[name] else strong(halves(v))) for name, v in new.items()]
+    before, now = column(history[time]), column(history[time + 1])
+    rows = [(name, (join if v == before[name] else strong)(halves(v))) for name, v in now.items()]
     return table(["Ledger", "So far"], rows)
 
 
@@ -164,7 +149,7 @@ def describe(books: Snapshot) -> str:
 
 
 def step_frame(
-    ledger: Ledger, scheme: str, time: int, moral: str = "", credits: Sequence[float | None] = ()
+    ledger: mp.Ledger, scheme: str, time: int, moral: str = "", credits: Sequence[float | None] = ()
 ) -> Frame:
     """A `drawable` run after `time` requests.
 
@@ -200,7 +185,7 @@ def savior_search(scheme: str) -> Explorer:
     requests = mp.instances.independent([1] * 12).sample(3000, seed=0)
     ours, theirs = (mp.simulate(mp.Random(), requests, 6, range(6), s).evictions for s in (1, 2))
     shapes: dict[tuple[int, ...], Frame] = {}
-    for step in audit(requests, range(6), ours, theirs, scheme).steps:
+    for step in mp.audit(requests, range(6), ours, theirs, scheme).steps:
         turn = Turn(step.request, step.before.cache, step.after.reference, step.reference_victim)
         if step.victim is None or len(turn.reference - turn.cache) != 4:
             continue

@@ -30,6 +30,7 @@ POLICIES = {
     "adversarial": RED,
     "worst dominating": WINE,
     "Hedge": SKY,
+    "learned": GREEN,  # the equilibrium rule, on an estimated chain
 }
 
 

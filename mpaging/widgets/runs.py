@@ -1,8 +1,5 @@
 """Pictures of a run: the requests along the top, and the cache after each one below it."""
 
-from collections.abc import Sequence
-
-from mpaging.pages import Page
 from mpaging.simulation import Run
 from mpaging.widgets.drawing import Drawing
 from mpaging.widgets.palette import GREY, HIT, MISS
@@ -33,13 +30,6 @@ def timeline(run: Run, k: int, name: str, shown: int | None = None) -> Drawing:
                 drawing.box((x, 82 + PITCH * slot), SIZE + 1, SIZE + 1, stroke=MISS, thickness=2.5)
     drawing.line([(0, 67), (drawing.width, 67)], GREY)
     return drawing
-
-
-def tape(drawing: Drawing, y: float, requests: Sequence[Page], seen: int) -> None:
-    """A row of requests, of which only the first `seen` are known."""
-    for time, page in enumerate(requests):
-        x = drawing.width / 2 + PITCH * (time - (len(requests) - 1) / 2)
-        drawing.page((x, y), page if time < seen else "?", SIZE, faded=time >= seen)
 
 
 def count(number: int, noun: str) -> str:

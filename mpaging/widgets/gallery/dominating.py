@@ -9,6 +9,7 @@ from mpaging.numerics import Array
 from mpaging.solvers.dominating import RULES
 from mpaging.widgets import Choice, Explorer, Frame, Slider, table
 from mpaging.widgets.bars import bar_chart
+from mpaging.widgets.common import best_rate, named, policy_bars
 from mpaging.widgets.drawing import Drawing, Point, chain_graph, fraction
 from mpaging.widgets.markup import join, tag
 from mpaging.widgets.palette import GREY, HIT, INK, MISS, POLICIES, SKY, themed
@@ -65,17 +66,12 @@ def triangle() -> Explorer:
             key = tag("span", symbol, style=f"color:{themed(POLICIES[rule])}", aria_hidden="true")
             rows.append([join(key, f" {rule}"), *(f"{x:.2f}" for x in (*mu, (mu @ alpha).max()))])
         inside = [str(page) for page in range(3) if alpha[page].max() <= 0.5 + 1e-12]
-        caption = (
-            "The shaded distributions dominate, and the table gives each rule's top risk. "
-            + (
-                f"The corner of page {' and of page '.join(inside)} is among them."
-                if inside
-                else "No corner is among them, so the victim must be random."
-            )
-        )
-        return Frame(
-            drawing, table(["Rule", "μ(0)", "μ(1)", "μ(2)", "Risk"], rows), caption=caption
-        )
+        verdict = "No corner is among them, so the victim must be random."
+        if inside:
+            verdict = f"The corner of page {' and of page '.join(inside)} is among them."
+        shaded = "The shaded distributions dominate, and the table gives each rule's top risk."
+        grid = table(["Rule", "μ(0)", "μ(1)", "μ(2)", "Risk"], rows)
+        return Frame(drawing, grid, caption=f"{shaded} {verdict}")
 
     return Explorer(
         "Where the dominating distributions lie",
@@ -123,18 +119,13 @@ def rules_beside_opt() -> Explorer:
 
     def draw(family: Callable[[float], mp.MarkovChain], strength: float) -> Frame:
         chain = family(strength)
-        best = mp.miss_rate(mp.Optimal(chain, 3), chain, 3)
-        policies: dict[str, mp.Policy] = {"LRU": mp.LRU()}
-        policies.update((rule, mp.Dominating(chain, rule)) for rule in RULES)
-        bars = [
-            (name, mp.miss_rate(p, chain, 3) / best, POLICIES[name]) for name, p in policies.items()
-        ]
-        ratios = ", ".join(f"{name} {ratio:.2f}" for name, ratio, _ in bars)
-        chart = bar_chart("Miss rate, as a multiple of OPT's", bars, 3, (2, "twice OPT"))
+        best = best_rate(chain, 3)
+        policies = named(mp.LRU()) | {str(rule): mp.Dominating(chain, rule) for rule in RULES}
+        ratios = {name: mp.miss_rate(p, chain, 3) / best for name, p in policies.items()}
+        alt = f"Ratios: {', '.join(f'{name} {ratio:.2f}' for name, ratio in ratios.items())}."
+        chart = policy_bars("Miss rate, as a multiple of OPT's", ratios, 3, (2, "twice OPT"))
         graph = chain_graph(chain, size=(250, 230), label=None)
-        return Frame(
-            graph, chart, caption=f"OPT's miss rate is {best:.3g}.", alt=f"Ratios: {ratios}."
-        )
+        return Frame(graph, chart, caption=f"OPT's miss rate is {best:.3g}.", alt=alt)
 
     return Explorer(
         "The three rules beside OPT, with n = 4 and k = 3",

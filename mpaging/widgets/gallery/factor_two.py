@@ -7,12 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 import mpaging as mp
-from mpaging.analysis.certificate import certified_ratio
 from mpaging.charging.schemes import SCHEMES, play
 from mpaging.charging.steps import Snapshot, Step, Totals
 from mpaging.pages import Page, SortedCache
 from mpaging.widgets import Choice, Explorer, Frame, Game, Slider, Steps, label_lines, ledgers, plot
 from mpaging.widgets.bars import titled_bars
+from mpaging.widgets.common import ratio
 from mpaging.widgets.drawing import Drawing
 from mpaging.widgets.markup import join, strong
 from mpaging.widgets.palette import GREEN, GREY, INDIGO, POLICIES, SKY
@@ -174,10 +174,8 @@ def certificates(n: int = 5) -> Explorer:
 
     def draw(k: int, noise: float) -> Frame:
         chain = mp.instances.cycle(n, noise)
-        true = mp.miss_rate(mp.Dominating(chain), chain, k) / mp.miss_rate(
-            mp.Optimal(chain, k), chain, k
-        )
-        certified = certified_ratio(chain, k)
+        true = ratio(mp.Dominating(chain), chain, k)
+        certified = mp.certified_ratio(chain, k)
         ratios = [
             ("true ratio, in the long run", true, POLICIES["minimax"]),
             ("certified for this chain: 1/(1 − z)", certified, GREEN),

@@ -1,10 +1,9 @@
 """The first page: what it is worth to know the odds."""
 
-import numpy as np
-
 import mpaging as mp
-from mpaging.widgets import Explorer, Frame, Slider
+from mpaging.widgets import Explorer, Frame
 from mpaging.widgets.bars import bar_chart
+from mpaging.widgets.common import best_rate, percent
 from mpaging.widgets.drawing import Drawing
 from mpaging.widgets.palette import POLICIES
 
@@ -20,7 +19,7 @@ def knowing_the_odds(n: int = 5, k: int = 3) -> Explorer:
             sample.page((12 + 25 * (time % 10), 38 + 28 * (time // 10)), page, 22)
         lru = mp.miss_rate(mp.LRU(), chain, k)
         ours = mp.miss_rate(mp.Dominating(chain), chain, k)
-        best = mp.miss_rate(mp.Optimal(chain, k), chain, k)
+        best = best_rate(chain, k)
         bars = [
             ("LRU", lru, POLICIES["LRU"]),
             ("dominating", ours, POLICIES["minimax"]),
@@ -32,11 +31,5 @@ def knowing_the_odds(n: int = 5, k: int = 3) -> Explorer:
         )
         return Frame(sample, bar_chart("Misses per request", bars, 1), caption=caption)
 
-    habit = Slider(
-        "Follows the loop",
-        np.linspace(0, 1, 11),
-        0.8,
-        live=np.linspace(0, 1, 101),
-        show="{:.0%}".format,
-    )
+    habit = percent("Follows the loop", 0.8)
     return Explorer(f"A program loops over {n} pages, and the cache holds {k}", draw, habit=habit)

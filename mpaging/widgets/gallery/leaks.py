@@ -1,6 +1,6 @@
 """Chapter 5: the misses of OPT that the first accounting does not count."""
 
-from mpaging.charging.audit import Ledger, audit
+import mpaging as mp
 from mpaging.widgets import Choice, Explorer, Frame, Slider, Steps, ledgers
 from mpaging.widgets.bars import titled_bars
 from mpaging.widgets.palette import GREY, RED
@@ -8,26 +8,24 @@ from mpaging.widgets.palette import GREY, RED
 
 def halved() -> Explorer:
     """A miss that pays one charge counts as half a miss."""
-    run = ledgers.LEAKS["halved"]
-    return _leak("The first leak: half a miss", run, "Page 1 paid one charge, which earns only ½.")
+    moral = "Page 1 paid one charge, which earns only ½."
+    return _leak("halved", "The first leak: half a miss", moral)
 
 
 def uncleared() -> Explorer:
     """A paid charge is still open at the horizon."""
-    run = ledgers.LEAKS["uncleared"]
     moral = "The charge from 0 was paid at step 2, but it is still open and is subtracted."
-    return _leak("The second leak: paid, but still open", run, moral)
+    return _leak("uncleared", "The second leak: paid, but still open", moral)
 
 
 def uncharged() -> Explorer:
     """OPT misses on a page that bears no charge."""
-    run = ledgers.LEAKS["uncharged"]
     moral = "Page 3 is not new and bears no charge, so no counter sees this miss."
-    return _leak("The third leak: a miss that nobody claims", run, moral)
+    return _leak("uncharged", "The third leak: a miss that nobody claims", moral)
 
 
-def _leak(title: str, run: ledgers.Story, moral: str) -> Explorer:
-    ledger = audit(*run, "lpr")
+def _leak(name: str, title: str, moral: str) -> Explorer:
+    ledger = mp.audit(*ledgers.LEAKS[name], "lpr")
     last, final = len(ledger.steps), ledger.final
     found = ledgers.halves(ledgers.lpr_bound(final))
     ending = f"{moral} Of OPT's {final.reference_misses} misses, the proof finds {found}."
@@ -39,7 +37,7 @@ def _leak(title: str, run: ledgers.Story, moral: str) -> Explorer:
     return Explorer(title, draw, still={"step": last}, step=Steps("Step", last, start=1))
 
 
-def _credit(ledger: Ledger, index: int, horizon: int) -> float | None:
+def _credit(ledger: mp.Ledger, index: int, horizon: int) -> float | None:
     """What a miss of OPT adds to the bound: 1 if new, and ½ a charge paid and since cleared."""
     step = ledger.steps[index]
     if not step.change.reference_misses:

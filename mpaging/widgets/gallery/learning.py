@@ -1,6 +1,6 @@
 """Chapter 10: how errors in a learned chain turn into misses."""
 
-from functools import cache
+import itertools
 
 import numpy as np
 
@@ -10,11 +10,12 @@ from mpaging.numerics import Array
 from mpaging.solvers.dominating import RULES
 from mpaging.widgets import Choice, Explorer, Frame, Slider, label_lines, plot
 from mpaging.widgets.bars import bar_chart
+from mpaging.widgets.common import best_rate, ratio
 from mpaging.widgets.drawing import Drawing
 from mpaging.widgets.palette import BLUE, GREY, INK, POLICIES, RED
 from mpaging.widgets.plots import number
 
-_LEARNED = POLICIES["equilibrium"]
+_LEARNED = POLICIES["learned"]
 
 
 def _learned(chain: mp.MarkovChain) -> mp.Policy:
@@ -23,12 +24,7 @@ def _learned(chain: mp.MarkovChain) -> mp.Policy:
 
 def _alpha_error(chain: mp.MarkovChain, estimate: mp.MarkovChain) -> float:
     """The largest error in any α."""
-    return max(float(abs(estimate.precedence(s) - _alpha(chain, s)).max()) for s in chain.labels)
-
-
-@cache
-def _alpha(chain: mp.MarkovChain, last: int) -> Array:
-    return chain.precedence(last)
+    return max(float(abs(estimate.precedence(s) - chain.precedence(s)).max()) for s in chain.labels)
 
 
 def _matrices(named: dict[str, Array]) -> Drawing:
@@ -54,7 +50,7 @@ def watch_and_learn(k: int = 4) -> Explorer:
     loop, habits = mp.instances.cycle(6).matrix, mp.instances.random(6, 0.3, seed=3).matrix
     chain = mp.MarkovChain(0.55 * loop + 0.4 * habits + 0.05 / 6)
     lru, told = (mp.miss_rate(policy, chain, k) for policy in (mp.LRU(), _learned(chain)))
-    best = mp.miss_rate(mp.Optimal(chain, k), chain, k)
+    best = best_rate(chain, k)
     sizes = [2, 5, 10, 20, 50, 100, 200, 500, 1000, 5000]
     logs = {f"sample {seed + 1}": chain.sample(sizes[-1], seed) for seed in range(4)}
 
@@ -97,16 +93,9 @@ def wrong_odds() -> Explorer:
     sizes, fine = np.linspace(0, 0.4, 9), np.linspace(0, 0.4, 41)
     errors: tuple[Error, ...] = ("additive", "multiplicative")
     ratios = {}
-    for name, chain in chains.items():
-        k = chain.n - 1
-        best = mp.miss_rate(mp.Optimal(chain, k), chain, k)
-        for error in errors:
-            for rule in RULES:
-                wrong = (
-                    mp.robustness.PerturbedDominating(chain, size, rule, error=error)
-                    for size in sizes
-                )
-                ratios[name, error, rule] = [mp.miss_rate(each, chain, k) / best for each in wrong]
+    for (name, chain), error, rule in itertools.product(chains.items(), errors, RULES):
+        wrong = (mp.robustness.PerturbedDominating(chain, e, rule, error=error) for e in sizes)
+        ratios[name, error, rule] = [ratio(each, chain, chain.n - 1) for each in wrong]
 
     def draw(name: str, error: Error) -> Frame:
         axes = plot("error ε in each α", "misses, as a multiple of OPT's", (0, 0.4), (0.9, 6))
@@ -169,19 +158,6 @@ def amplifier(trials: int = 40) -> Explorer:
     )
 
 
-def _experiment(chain: mp.MarkovChain, k: int, sizes: list[int], seeds: int) -> tuple[Array, Array]:
-    """``[seed, size]``: the largest error in α, and the learned policy's ratio to OPT."""
-    best = mp.miss_rate(mp.Optimal(chain, k), chain, k)
-    errors, ratios = np.zeros((2, seeds, len(sizes)))
-    for seed in range(seeds):
-        requests = chain.sample(sizes[-1], seed)
-        for place, size in enumerate(sizes):
-            estimate = mp.fit(requests[:size], pages=chain.labels)
-            errors[seed, place] = _alpha_error(chain, estimate)
-            ratios[seed, place] = mp.miss_rate(_learned(estimate), chain, k) / best
-    return errors, ratios
-
-
 def learning_curve(seeds: int = 30) -> Explorer:
     """The error in α and the ratio to OPT against the number of samples, beside the theorem."""
     chains = {
@@ -190,11 +166,14 @@ def learning_curve(seeds: int = 30) -> Explorer:
         "two rare pages": mp.instances.independent([30, 15, 4, 1]),
     }
     sizes, k = [10, 30, 100, 300, 1000, 3000, 10_000, 30_000], 3
-    found = {name: _experiment(chain, k, sizes, seeds) for name, chain in chains.items()}
     epsilons = np.geomspace(0.49, 0.001, 50)
 
-    def draw(name: str) -> Frame:
-        chain, (errors, ratios) = chains[name], found[name]
+    def draw(chain: mp.MarkovChain) -> Frame:
+        logs, best = (chain.sample(sizes[-1], seed) for seed in range(seeds)), best_rate(chain, k)
+        fits = [[mp.fit(log[:size], pages=chain.labels) for size in sizes] for log in logs]
+        errors = np.array([[_alpha_error(chain, fit) for fit in row] for row in fits])
+        rates = [[mp.miss_rate(_learned(fit), chain, k) for fit in row] for row in fits]
+        ratios = np.array(rates) / best
         needed = [mp.robustness.samples_needed(chain, epsilon) for epsilon in epsilons]
         promised = [mp.robustness.ratio_bound(epsilon) for epsilon in epsilons]
         xlabel, span = "requests seen, m", (10, 1e8)
@@ -219,6 +198,6 @@ def learning_curve(seeds: int = 30) -> Explorer:
         alt = f"Measured error and ratio fall long before the theorem's curves do. {caption}"
         return Frame(left, right, caption=caption, alt=alt)
 
-    # Two plots with logarithmic axes are slow to draw, and the menu has only three entries.
-    frames = {name: draw(name) for name in chains}
+    # The experiment is slow, and the menu has only three entries.
+    frames = {name: draw(chain) for name, chain in chains.items()}
     return Explorer("How much data is enough?", lambda frame: frame, frame=Choice("Chain", frames))

@@ -29,12 +29,9 @@ class _Careless(mp.Policy):
         return {0: self.chance, cache[1]: 1 - self.chance} if 0 in cache else cache[0]
 
 
-def _rivals(chain: mp.MarkovChain) -> tuple[mp.Policy, mp.Policy]:
-    return mp.Dominating(chain, "adversarial"), mp.MaxHittingTime(chain)
-
-
-def _long_run_ratio(chain: mp.MarkovChain, policies: tuple[mp.Policy, mp.Policy]) -> float:
-    return mp.miss_rate(policies[0], chain, 2) / mp.miss_rate(policies[1], chain, 2)
+def _ratio(policy: mp.Policy, chain: mp.MarkovChain) -> float:
+    """In the long run, against the chapter's reference, which never evicts the common page."""
+    return mp.miss_rate(policy, chain, 2) / mp.miss_rate(mp.MaxHittingTime(chain), chain, 2)
 
 
 def _formula(epsilon: float, splits: Array) -> Array:
@@ -51,7 +48,7 @@ def do_your_worst() -> Explorer:
         chain = mp.instances.lower_bound(epsilon)
         risks = np.array([chance, 1 - chance]) @ chain.precedence(2, [0, 1])
         unsafe = risks > 0.5 + 1e-12
-        ratio = _long_run_ratio(chain, (_Careless(chance), mp.MaxHittingTime(chain)))
+        ratio = _ratio(_Careless(chance), chain)
         names = "against page 0", "against page 1"
         bars = [(names[q], risks[q], MISS if unsafe[q] else HIT) for q in (0, 1)]
         costs = [
@@ -126,7 +123,7 @@ def best_split() -> Explorer:
         axes.plot([2**-0.5] * 2, [1.25, _BEST], ":", color=GREY)
         axes.text(2**-0.5, _BEST + 0.008, "9√2/8 at f = 1/√2", ha="center")
         chain = mp.instances.lower_bound(epsilon, split)
-        ratio = _long_run_ratio(chain, _rivals(chain))
+        ratio = _ratio(mp.Dominating(chain, "adversarial"), chain)
         axes.plot(split, ratio, "o", color=colour, clip_on=False)
         caption = f"The ratio is {ratio:.6f}, which is {number(_BEST - ratio)} short of 9√2/8."
         return Frame(label_lines(axes), caption=caption)
@@ -143,27 +140,22 @@ def best_split() -> Explorer:
 
 def horizons() -> Explorer:
     """The ratio of expected misses at each horizon, from each starting cache."""
-    lengths = np.unique(np.geomspace(1, 1e10, 21).round())
+    times = np.unique(np.geomspace(1, 1e10, 21).round())
 
     def draw(epsilon: float, split: float, cache: tuple[int, int]) -> Frame:
         chain = mp.instances.lower_bound(epsilon, split)
-        policies = _rivals(chain)
-        costs = np.array(
-            [
-                [mp.expected_misses(p, chain, 2, length, cache) for p in policies]
-                for length in lengths
-            ]
-        )
-        ratios = costs[:, 0] / costs[:, 1]
+        rivals = mp.Dominating(chain, "adversarial"), mp.MaxHittingTime(chain)
+        costs = [[mp.expected_misses(p, chain, 2, time, cache) for time in times] for p in rivals]
+        ratios = np.divide(costs[0], costs[1])
         axes = plot(
             "horizon T", "ratio of expected misses", (1, 1e10), (0.98, 2.03), log="x", right=0.6
         )
         axes.axhline(_BEST, color=INK, linestyle="--", linewidth=1, label="9√2/8")
         axes.axvline(1 / epsilon, color=GREY, linestyle=":")
         axes.text(1.3 / epsilon, 1.02, "T = 1/ε")
-        axes.plot(lengths, ratios, color=POLICIES["adversarial"], linewidth=2)
+        axes.plot(times, ratios, color=POLICIES["adversarial"], linewidth=2)
         axes.set_xticks(100.0 ** np.arange(6))
-        ours, theirs = costs[lengths == 1e8][0]
+        ours, theirs = (row[list(times).index(1e8)] for row in costs)
         caption = (
             f"At T = 10⁸: {ours:,.2f} misses against {theirs:,.2f}, "
             f"a ratio of {ours / theirs:.5f}. The curve's highest point is {ratios.max():.3f}."

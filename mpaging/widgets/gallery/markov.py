@@ -1,14 +1,12 @@
 """Chapter 2: what a chain's requests look like, and what the best online policy does."""
 
-import cmath
-import math
 from functools import cache
 
 import numpy as np
 
 import mpaging as mp
-from mpaging.solvers.process import DecisionProcess
 from mpaging.widgets import Explorer, Frame, Slider, label_lines, plot, table
+from mpaging.widgets.common import best_rate, ratio
 from mpaging.widgets.drawing import Drawing, chain_graph, fraction
 from mpaging.widgets.markup import chips, join, strong
 from mpaging.widgets.palette import GREY, INK, POLICIES, page_colour
@@ -42,7 +40,7 @@ def locality(k: int = 3) -> Explorer:
         requests = chain.sample(20_000, seed=0)
         return {
             "LRU": mp.miss_rate(mp.LRU(), chain, k),
-            "OPT": mp.miss_rate(mp.Optimal(chain, k), chain, k),
+            "OPT": best_rate(chain, k),
             "Belady": mp.simulate(mp.Belady(), requests, k).misses / len(requests),
         }
 
@@ -78,21 +76,15 @@ def decisions() -> Explorer:
 
     def draw(left: int, back: float) -> Frame:
         chain = _three_pages(back)
-        process = DecisionProcess(chain, 2)
-        values = np.zeros(process.caches.shape)
-        for _ in range(left):
-            values = process.average(process.best_costs(values))
         rows, choices = [], []
         for missed in range(3):
+            after = mp.MarkovChain(chain.matrix, initial=chain.matrix[missed])
+            opt, caches = mp.Optimal(after, 2, left), {0: (1, 2), 1: (0, 2), 2: (0, 1)}
             held = [page for page in range(3) if page != missed]
-            options = values.ravel()[process.successors[process.number(held), missed]]
-            best = [
-                p for p, value in zip(held, options, strict=True) if value < min(options) + 1e-9
-            ]
-            cells: list[str] = ["–"] * 3
-            for page, value in zip(held, options, strict=True):
-                cells[page] = strong(f"{value:.3f}") if page in best else f"{value:.3f}"
-            rows.append([join("miss on ", chips(missed)), *cells])
+            costs = {out: mp.expected_misses(opt, after, 2, left, caches[out]) for out in held}
+            best = [out for out in held if costs[out] < min(costs.values()) + 1e-9]
+            cells = {out: (strong if out in best else join)(f"{costs[out]:.3f}") for out in held}
+            rows.append([join("miss on ", chips(missed)), *(cells.get(p, "–") for p in range(3))])
             choices.append(chips(*best) if len(best) == 1 else "either page")
         grid = table(["", *(join("evict ", chips(page)) for page in range(3))], rows)
         caption = join(
@@ -117,18 +109,17 @@ def lollipop() -> Explorer:
     sizes = range(9, 49, 3)  # at 6 pages, OPT too goes from leaf to leaf
 
     @cache
-    def ratio(n: int) -> float:
+    def loss(n: int) -> float:
         chain = mp.instances.lollipop(n)
-        greedy = mp.miss_rate(mp.MaxHittingTime(chain), chain, n - 1)
-        return greedy / mp.miss_rate(mp.Optimal(chain, n - 1), chain, n - 1)
+        return ratio(mp.MaxHittingTime(chain), chain, n - 1)
 
     def draw(n: int) -> Frame:
         axes = plot("pages n", "ratio to OPT", (4, 50), (0, 8), right=0.2)
         colour = POLICIES["MaxHittingTime"]
-        axes.plot(sizes, [ratio(size) for size in sizes], color=colour)
-        axes.plot(n, ratio(n), "o", color=colour)
+        axes.plot(sizes, [loss(size) for size in sizes], color=colour)
+        axes.plot(n, loss(n), "o", color=colour)
         axes.text(36, 6.4, "MaxHittingTime", color=colour, ha="right")
-        caption = f"With k = {n - 1}, MaxHittingTime misses {ratio(n):.2f} times as often as OPT."
+        caption = f"With k = {n - 1}, MaxHittingTime misses {loss(n):.2f} times as often as OPT."
         alt = "A clique with a tail that forks into two leaves, and a ratio that grows with n."
         return Frame(_lollipop_graph(n), axes, caption=caption, alt=alt)
 
@@ -138,8 +129,8 @@ def lollipop() -> Explorer:
 
 def _lollipop_graph(n: int) -> Drawing:
     drawing, clique = Drawing(320, 200), 2 * n // 3
-    ring = [70 + 100j + cmath.rect(62, 2 * math.pi * (i + 1) / clique) for i in range(clique)]
-    places = [(z.real, z.imag) for z in ring]
+    turns = 2 * np.pi * np.arange(1, clique + 1) / clique
+    places = [(70 + 62 * np.cos(turn), 100 + 62 * np.sin(turn)) for turn in turns]
     places += [(x, 100) for x in np.linspace(132, 268, n - clique - 1)[1:]]
     places += [(300, 72), (300, 128)]
     for i, j in np.argwhere(np.triu(mp.instances.lollipop(n).matrix)):

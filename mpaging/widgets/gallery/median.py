@@ -10,17 +10,15 @@ from scipy.special import ndtr, ndtri
 import mpaging as mp
 from mpaging.model.renewal import TimedRequests
 from mpaging.numerics import Array
-from mpaging.widgets import Choice, Explorer, Frame, Game, Slider, Steps, plot, table
+from mpaging.widgets import Choice, Explorer, Frame, Game, Slider, plot, table
 from mpaging.widgets.bars import bar_chart
+from mpaging.widgets.common import best_rate, deed, eviction_game, named, policy_bars, replay
 from mpaging.widgets.drawing import Drawing, chain_graph
-from mpaging.widgets.markup import chips, join, strong
-from mpaging.widgets.palette import BLUE, GREEN, GREY, HIT, INK, MISS, ORANGE, POLICIES, SKY
-from mpaging.widgets.runs import count, timeline
+from mpaging.widgets.markup import Html, chips, join, strong
+from mpaging.widgets.palette import BLUE, GREEN, GREY, HIT, INK, MISS, ORANGE, SKY
+from mpaging.widgets.runs import count
 
 _HABITS = ("regular", "memoryless", "bursty", "memoryless")
-
-#: The request that waits for a victim (or one past the end), the cache, and the misses so far.
-_Position = tuple[int, tuple[int, ...], int]
 
 
 def _four_clocks() -> mp.RenewalModel:
@@ -43,29 +41,12 @@ def _lanes(
 
 def watch_the_clocks() -> Game:
     """Choose victims from the times of past requests, and be scored against three policies."""
-    model, start = _four_clocks(), (0, 1, 2)
+    model = _four_clocks()
     requests = model.sample(22, seed=33)
-    rivals = {"LRU": mp.LRU(), "Median": mp.Median(model), "Belady": mp.Belady()}
-    runs = {name: mp.simulate(rival, requests, 3, start) for name, rival in rivals.items()}
     span = requests.times[-1]
 
-    def run_to_miss(step: int, pages: tuple[int, ...], misses: int) -> _Position:
-        while step < len(requests) and requests[step] in pages:
-            step += 1
-        return step, pages, misses + (step < len(requests))
-
-    def moves(now: _Position) -> dict[str, _Position]:
-        step, pages, misses = now
-        return {
-            f"Evict {victim}": run_to_miss(
-                step + 1, tuple(page for page in range(4) if page != victim), misses
-            )
-            for victim in (pages if step < len(requests) else ())
-        }
-
-    def draw(now: _Position) -> Frame:
-        step, pages, misses = now
-        seen, drawing = model.sample(min(step + 1, len(requests)), seed=33), Drawing(370, 166)
+    def scene(now: int, pages: tuple[int, ...], scores: dict[str, int]) -> tuple[Drawing, str, str]:
+        seen, drawing = model.sample(min(now + 1, len(requests)), seed=33), Drawing(370, 166)
         _lanes(drawing, seen, 4, span, 36, 240)
         time = seen.times[-1]
         x, last = 28 + 240 * time / span, dict(zip(seen, seen.times, strict=True))
@@ -75,20 +56,17 @@ def watch_the_clocks() -> Game:
         for page, habit in enumerate(_HABITS):
             drawing.text((280, 27 + 36 * page), habit, anchor="start", size=13)
             drawing.text((280, 42 + 36 * page), f"age {ages[page]:.1f}", GREY, "start", 13)
-        scores = {name: run.hits[: step + 1].count(False) for name, run in runs.items()}
-        if step < len(requests):
-            drawing.dot((x, 34 + 36 * model.labels.index(requests[step])), 9, "none", MISS)
-            held = join(" has missed, and your cache holds ", chips(*pages), ". Which page goes?")
-            caption = join("Page ", chips(requests[step]), held)
-        else:
-            caption = join(f"The end: {count(misses, 'miss')}, against {scores['Median']} for ")
-            caption = join(caption, "the median algorithm. Reset to play again.")
         listed = ", ".join(f"{age:.1f}" for age in ages)
         alt = f"Four time lines of requests. At time {time:.1f} pages 0 to 3 have ages {listed}."
-        board = table(["", "Misses"], [("You", misses), *scores.items()])
-        return Frame(drawing, board, caption=caption, alt=alt)
+        if now == len(requests):
+            end = f"The end: {count(scores['You'], 'miss')}, against {scores['Median']} for "
+            return drawing, f"{end}the median algorithm. Reset to play again.", alt
+        drawing.dot((x, 34 + 36 * model.labels.index(requests[now])), 9, "none", MISS)
+        held = join(" has missed, and your cache holds ", chips(*pages), ". Which page goes?")
+        return drawing, join("Page ", chips(requests[now]), held), alt
 
-    return Game("Four pages, four clocks", run_to_miss(0, start, 0), draw, moves)
+    rivals = named(mp.LRU(), mp.Median(model), mp.Belady())
+    return eviction_game("Four pages, four clocks", requests, (0, 1, 2), rivals, scene, sorted)
 
 
 def remaining_waits() -> Explorer:
@@ -191,15 +169,11 @@ def bursty_to_regular(length: int = 3000) -> Explorer:
         lanes = Drawing(300, 170)
         lanes.text((2, 9), "Requests up to time 60", anchor="start", bold=True)
         _lanes(lanes, requests, len(means), 60, 24, 268)
-        policies = [mp.LRU(), mp.LFU(), mp.Median(model), mp.Belady()]
-        shares = {type(p).__name__: mp.simulate(p, requests, k).misses / length for p in policies}
-        best = mp.Optimal(mp.instances.independent(1 / means), k).rate if shape == 1 else None
-        chart = bar_chart(
-            "Share of requests that miss",
-            [(name, share, POLICIES[name]) for name, share in shares.items()],
-            0.95,
-            (best, f"OPT {best:.3f}") if best else None,
-        )
+        policies = named(mp.LRU(), mp.LFU(), mp.Median(model), mp.Belady())
+        shares = {name: mp.simulate(p, requests, k).misses / length for name, p in policies.items()}
+        best = best_rate(mp.instances.independent(1 / means), k) if shape == 1 else None
+        mark = (best, f"OPT {best:.3f}") if best else None
+        chart = policy_bars("Share of requests that miss", shares, 0.95, mark)
         caption = (
             f"Median misses {shares['Median'] / shares['Belady']:.2f} times as often as Belady, "
             f"and LRU {shares['LRU'] / shares['Belady']:.2f} times."
@@ -228,25 +202,12 @@ def coins_and_a_metronome() -> Explorer:
     policies = {"Median": mp.Median(model), "Step back": _StepBack()}
     runs = {name: mp.simulate(policy, requests, 3, (1, 2, 3)) for name, policy in policies.items()}
 
-    def draw(step: int) -> Frame:
-        caption = join("Both start with ", chips(1, 2, 3), ". Page 3 ends every tick.")
-        if step:
-            caption = join(f"Tick {requests.times[step - 1]:g}, page ", chips(requests[step - 1]))
-            for name, run in runs.items():
-                victim = run.evictions[step - 1]
-                deed = " hits" if victim is None else join(" evicts ", chips(victim))
-                caption = join(caption, ". ", name, deed)
-            caption = join(caption, ".")
-        pictures = [timeline(run, 3, name, step) for name, run in runs.items()]
-        alt = "The requests in a row, and under each one the cache after it."
-        return Frame(*pictures, caption=caption, alt=alt)
+    def narrate(step: int, names: list[str]) -> Html:
+        tick = join(f"Tick {requests.times[step - 1]:g}, page ", chips(requests[step - 1]), ".")
+        return join(tick, *(deed(name, runs[name], step) for name in names))
 
-    return Explorer(
-        "Three coins and a metronome",
-        draw,
-        still={"step": len(requests)},
-        step=Steps("Request", len(requests), start=1),
-    )
+    opening = join("Both start with ", chips(1, 2, 3), ". Page 3 ends every tick.")
+    return replay("Three coins and a metronome", runs, opening, narrate)
 
 
 def detour() -> Explorer:

@@ -1,6 +1,5 @@
 """Chapter 9: the chains on which dominating distributions do worst."""
 
-import cmath
 import math
 from fractions import Fraction
 from functools import cache
@@ -8,12 +7,11 @@ from functools import cache
 import numpy as np
 
 import mpaging as mp
-from mpaging.analysis.hard_chains import hard_chains
-from mpaging.analysis.rational import exact_ratio
 from mpaging.solvers.dominating import RULES, Rule
 from mpaging.widgets import Choice, Explorer, Frame, Slider, label_lines, plot, table
 from mpaging.widgets.bars import bar_chart
-from mpaging.widgets.drawing import Drawing, Point, chain_graph
+from mpaging.widgets.common import best_rate, percent
+from mpaging.widgets.drawing import Drawing, chain_graph, circle
 from mpaging.widgets.markup import chips, join
 from mpaging.widgets.palette import GREY, HIT, MISS, POLICIES
 from mpaging.widgets.runs import count
@@ -30,8 +28,8 @@ def spoil_the_cycle() -> Explorer:
         risk = (mu @ chain.precedence(0, pages)).max()
         gap = mu @ chain.hitting_times()[0, 1:]
         legal = risk <= 0.5 + 1e-9
-        ring = chain_graph(chain, _circle(k + 1, (160, 138), 92), (320, 268), label=None)
-        for page, at in enumerate(_circle(k + 1, (160, 138), 122, widen=1.12)):
+        ring = chain_graph(chain, circle(k + 1, (160, 138), 92), (320, 268), label=None)
+        for page, at in enumerate(circle(k + 1, (160, 138), 122, widen=1.12)):
             if page == 0:
                 ring.text(at, "just missed")
             elif mu[page - 1]:
@@ -53,13 +51,7 @@ def spoil_the_cycle() -> Explorer:
         still={"near": 1, "share": 0.5},
         k=Slider("Cache size k", range(4, 9), start=4),
         near=Slider("Evict page", range(1, 4), start=2),
-        share=Slider(
-            "with chance",
-            np.linspace(0, 1, 11),
-            start=0.2,
-            live=np.linspace(0, 1, 101),
-            show="{:.0%}".format,
-        ),
+        share=percent("with chance", 0.2),
     )
 
 
@@ -125,7 +117,7 @@ def loops_ratio() -> Explorer:
             shown = {page: f"{chance:.3f}" for page, chance in zip(cached, mu, strict=True)}
             row = [shown.get(page, "").replace("0.000", "0") for page in _PATH]
             rows.append([chips(request), *row])
-        rates = [mp.miss_rate(p, chain, 3) for p in (mp.Optimal(chain, 3), policy)]
+        rates = best_rate(chain, 3), mp.miss_rate(policy, chain, 3)
         bars = [("OPT", 1, POLICIES["OPT"]), ("the rule", rates[1] / rates[0], POLICIES[rule])]
         return Frame(
             table(["Miss on", *(join("evict ", chips(page)) for page in _PATH)], rows),
@@ -180,17 +172,17 @@ def _ring_ratio(n: int, forward: float) -> float:
             moves[other, other - request] += chance * (1 - keep)
             misses[other] += chance * (other != request)
     rate = mp.MarkovChain(moves).stationary() @ misses
-    return float(rate / mp.miss_rate(mp.Optimal(chain, 2), chain, 2))
+    return float(rate / best_rate(chain, 2))
 
 
 def records() -> Explorer:
     """The record chains, each with its ratio worked out in fractions."""
-    chains = hard_chains()
-    ratios = {(rule, k): exact_ratio(chain, k, rule) for (rule, k), chain in chains.items()}
+    chains = mp.hard_chains()
+    ratios = {(rule, k): mp.exact_ratio(chain, k, rule) for (rule, k), chain in chains.items()}
 
     def draw(record: tuple[str, int]) -> Frame:
         chain = chains[record]
-        graph = chain_graph(chain, _circle(chain.n, (130, 136), 98), (260, 256), label=None)
+        graph = chain_graph(chain, circle(chain.n, (130, 136), 98), (260, 256), label=None)
         rows = [_weights(row) for row in chain.matrix.tolist()]
         if chain.n > 7:  # the ring, whose rows are all alike
             grid = table(["", "forward", "back"], [["Each page", rows[0][1], rows[0][-1]]])
@@ -214,9 +206,3 @@ def _weights(row: list[float]) -> list[int]:
     exact = [Fraction(chance).limit_denominator(10**7) for chance in row]
     scale = math.lcm(*(chance.denominator for chance in exact))
     return [int(chance * scale) for chance in exact]
-
-
-def _circle(n: int, centre: Point, radius: float, widen: float = 1) -> list[Point]:
-    """Places for n pages, clockwise from the top."""
-    spokes = (cmath.rect(radius, 2 * math.pi * page / n) for page in range(n))
-    return [(centre[0] + widen * z.imag, centre[1] - z.real) for z in spokes]

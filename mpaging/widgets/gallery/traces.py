@@ -11,27 +11,21 @@ from matplotlib.ticker import MaxNLocator
 
 import mpaging as mp
 from mpaging.numerics import Array
-from mpaging.traces.bundled import RECORDED_TRACES, recorded_trace
-from mpaging.widgets import Choice, Explorer, Frame, Slider, Steps, label_lines, plot
-from mpaging.widgets.markup import chips, join
+from mpaging.widgets import Choice, Explorer, Frame, Slider, label_lines, plot
+from mpaging.widgets.common import deed, named, replay
+from mpaging.widgets.markup import Html, chips, join
 from mpaging.widgets.palette import BLUE, GREY, INK, POLICIES
-from mpaging.widgets.runs import timeline
 
-_STYLES = {
-    "LRU": (POLICIES["LRU"], "--"),
-    "LFU": (POLICIES["LFU"], "-."),
-    "learned": (POLICIES["equilibrium"], "-"),
-    "Belady": (POLICIES["Belady"], ":"),
-    "Hedge": (POLICIES["Hedge"], "-"),
-}
+_DASHES = {"LRU": "--", "LFU": "-.", "learned": "-", "Belady": ":", "Hedge": "-"}
 _SIZES = (4, 8, 12, 16, 20)
 
 
 def _line(axes: Axes, name: str, xs: Sequence[float] | Array, ys: Sequence[float] | Array) -> None:
-    colour, dashes = _STYLES[name]
     # Hedge runs along one of the other lines, so it is drawn wider and beneath them.
     width, layer = (5, 1.9) if name == "Hedge" else (2, 2)
-    axes.plot(xs, ys, dashes, color=colour, label=name, linewidth=width, zorder=layer)
+    axes.plot(
+        xs, ys, _DASHES[name], color=POLICIES[name], label=name, linewidth=width, zorder=layer
+    )
 
 
 def _running_misses(run: mp.Run) -> Array:
@@ -40,7 +34,7 @@ def _running_misses(run: mp.Run) -> Array:
 
 @cache
 def _halves(name: str) -> tuple[list[int], list[int]]:
-    requests = recorded_trace(name)
+    requests = mp.recorded_trace(name)
     return requests[: len(requests) // 2], requests[len(requests) // 2 :]
 
 
@@ -48,35 +42,29 @@ def _halves(name: str) -> tuple[list[int], list[int]]:
 def _on_second_half(name: str, policy: str, k: int) -> Array:
     """The misses so far, after each request."""
     train, test = _halves(name)
-    classical = {"LRU": mp.LRU(), "LFU": mp.LFU(), "Belady": mp.Belady()}
+    classical = named(mp.LRU(), mp.LFU(), mp.Belady())
     chosen = classical.get(policy) or mp.Dominating(mp.fit(train), "equilibrium")
     return _running_misses(mp.simulate(chosen, test, k, seed=0))
 
 
 def learned_against_lru() -> Explorer:
     """Miss ratio against cache size on the second half of each recorded trace."""
-    names = "LRU", "LFU", "learned", "Belady"
-    misses = {
-        (trace, name): np.array([_on_second_half(trace, name, k)[-1] for k in _SIZES])
-        for trace in RECORDED_TRACES
-        for name in names
-    }
 
     def draw(trace: str) -> Frame:
         axes = plot("cache size k", "share of requests that miss", (4, 20), (0, 0.82), right=0.2)
         axes.set_xticks(_SIZES)
-        for name in names:
-            _line(axes, name, _SIZES, misses[trace, name] / len(_halves(trace)[1]))
+        about, scores = mp.RECORDED_TRACES[trace], []
+        for name in "LRU", "LFU", "learned", "Belady":
+            misses = np.array([_on_second_half(trace, name, k)[-1] for k in _SIZES])
+            _line(axes, name, _SIZES, misses / len(_halves(trace)[1]))
+            scores.append(f"{name} {misses[_SIZES.index(about.k)]:,}")
         axes.legend(frameon=False, ncols=2, labelcolor="linecolor")  # the curves end together
-        about = RECORDED_TRACES[trace]
-        scores = ", ".join(
-            f"{name} {misses[trace, name][_SIZES.index(about.k)]:,}" for name in names
-        )
-        return Frame(axes, caption=f"{about.description}. Misses at k = {about.k}: {scores}.")
+        caption = f"{about.description}. Misses at k = {about.k}: {', '.join(scores)}."
+        return Frame(axes, caption=caption)
 
-    return Explorer(
-        "A learned chain on real programs", draw, trace=Choice("Program", list(RECORDED_TRACES))
-    )
+    # Drawn beforehand, as the runs are too slow for a live control.
+    frames = Choice("Program", {trace: draw(trace) for trace in mp.RECORDED_TRACES})
+    return Explorer("A learned chain on real programs", lambda trace: trace, trace=frames)
 
 
 def _pages_in_use(requests: list[int], bins: int = 80) -> Axes:
@@ -125,7 +113,7 @@ def where_it_goes_wrong() -> Explorer:
     return Explorer(
         "When do the misses happen?",
         draw,
-        trace=Choice("Program", list(RECORDED_TRACES), "bzip2"),
+        trace=Choice("Program", list(mp.RECORDED_TRACES), "bzip2"),
         k=Slider("Cache size k", _SIZES, 8),
     )
 
@@ -147,7 +135,7 @@ def imitation() -> Explorer:
     sizes = range(2, 25)
 
     def draw(trace: str, order: int) -> Frame:
-        train, k = _halves(trace)[0], RECORDED_TRACES[trace].k
+        train, k = _halves(trace)[0], mp.RECORDED_TRACES[trace].k
         real, fake = (mp.lru_miss_curve(each, sizes) for each in (train, _imitation(train, order)))
         axes = plot("cache size k", "share of requests that miss", (2, 24), (0, 1), right=0.2)
         axes.set_xticks(range(4, 25, 4))
@@ -165,7 +153,7 @@ def imitation() -> Explorer:
     return Explorer(
         "Can LRU tell a program from its imitation?",
         draw,
-        trace=Choice("Program", list(RECORDED_TRACES), "awk"),
+        trace=Choice("Program", list(mp.RECORDED_TRACES), "awk"),
         order=Slider("Requests remembered", [0, 1, 2, 3, 4, 6, 8], 1, live=range(13)),
     )
 
@@ -177,32 +165,15 @@ def follow_the_leader() -> Explorer:
     policies = {"Learned": learned, "LRU": mp.LRU(), "Hedge": mp.Hedge(learned, mp.LRU())}
     runs = {name: mp.simulate(each, requests, 2, start, seed=0) for name, each in policies.items()}
 
-    def draw(step: int) -> Frame:
-        caption = join("All three start with ", chips(*start), ", in the column on the left.")
-        if step:
-            first, second = (runs[name].hits[:step].count(False) for name in ("Learned", "LRU"))
-            leader = "Learned" if first <= second else "LRU"
-            victim = runs["Hedge"].evictions[step - 1]
-            deed = "hits" if victim is None else join("evicts ", chips(victim))
-            caption = join(
-                f"The score is {first} to {second}, so Hedge follows ",
-                "the learned policy" if first <= second else leader,
-                ", which now holds ",
-                chips(*runs[leader].caches()[step]),
-                ". Hedge ",
-                deed,
-                ".",
-            )
-        pictures = (timeline(run, 2, name, step) for name, run in runs.items())
-        alt = "The requests in a row, and under each one the cache after it."
-        return Frame(*pictures, caption=caption, alt=alt)
+    def narrate(step: int, names: list[str]) -> Html:
+        first, second = (runs[name].hits[:step].count(False) for name in ("Learned", "LRU"))
+        leader, called = ("Learned", "the learned policy") if first <= second else ("LRU", "LRU")
+        score = f"The score is {first} to {second}, so Hedge follows {called}, which now holds "
+        held = chips(*runs[leader].caches()[step])
+        return join(score, held, ".", deed("Hedge", runs["Hedge"], step))
 
-    return Explorer(
-        "Following the leader",
-        draw,
-        still={"step": len(requests)},
-        step=Steps("Request", len(requests), start=1),
-    )
+    opening = join("All three start with ", chips(*start), ", in the column on the left.")
+    return replay("Following the leader", runs, opening, narrate)
 
 
 def changing_sides(k: int = 5, length: int = 1000) -> Explorer:
@@ -215,8 +186,7 @@ def changing_sides(k: int = 5, length: int = 1000) -> Explorer:
 
     def draw(change: int, epsilon: float | None) -> Frame:
         requests = before[:change] + after[change:]
-        policies = {"learned": learned, "LRU": mp.LRU()}
-        policies["Hedge"] = mp.Hedge(learned, mp.LRU(), epsilon)
+        policies = {"learned": learned, **named(mp.LRU(), mp.Hedge(learned, mp.LRU(), epsilon))}
         totals = {}
         for name, policy in policies.items():
             seeds = range(12 if name == "Hedge" and epsilon else 1)
