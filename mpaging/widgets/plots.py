@@ -7,7 +7,7 @@ import re
 from collections.abc import Callable, Sequence
 from functools import wraps
 from numbers import Integral
-from typing import Any
+from typing import Any, ParamSpec, TypeVar
 
 import matplotlib
 import numpy as np
@@ -20,22 +20,29 @@ from mpaging.widgets.markup import Html
 from mpaging.widgets.palette import GREY, themed
 
 Limits = tuple[float, float]
+P = ParamSpec("P")
+T = TypeVar("T")
 UNIQUE = "mp-unique-"  # stands in front of each SVG id, until the output is given its own prefix
 RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _SVG: dict[Any, Any] = {"svg.fonttype": "none", "svg.hashsalt": "mpaging", "savefig.bbox": None}
 _STYLE = {k: v for k, v in matplotlib.rcParamsDefault.copy().items() if k != "backend"} | _SVG
 
 
-def _styled(method: Callable[..., Any]) -> Callable[..., Any]:
+def _styled(method: Callable[P, T]) -> Callable[P, T]:
     """`method` under the book's settings. The reader's are put back when it returns."""
 
     @wraps(method)
-    def call(*args: Any, **options: Any) -> Any:
+    def call(*args: P.args, **options: P.kwargs) -> T:
         now: Any = matplotlib.rcParams
         if now["svg.hashsalt"] == "mpaging":  # called from another styled method
             return method(*args, **options)
-        with matplotlib.rc_context({k: v for k, v in _STYLE.items() if now[k] != v}):
+        # rc_context would copy every setting, which is slow. Matplotlib documents _get as stable.
+        theirs = {key: now[key] for key, ours in _STYLE.items() if now._get(key) != ours}
+        try:
+            now.update({key: _STYLE[key] for key in theirs})
             return method(*args, **options)
+        finally:
+            now.update(theirs)
 
     return call
 
@@ -51,7 +58,7 @@ class _Figure(Figure):
 # Matplotlib has no settings for one figure: nearly every method reads the global ones.
 for _kind in _Axes, _Figure:
     for _name, _method in inspect.getmembers_static(_kind, inspect.isfunction):
-        if _name == "__init__" or not _name.startswith("_"):
+        if not _name.startswith("_"):
             setattr(_kind, _name, _styled(_method))
 
 
@@ -63,6 +70,7 @@ class _Ticks(Formatter):
         return numbers(values)
 
 
+@_styled
 def plot(
     xlabel: str,
     ylabel: str,
