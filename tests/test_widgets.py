@@ -216,3 +216,16 @@ def test_a_changed_game_is_as_good_as_a_new_one():
 def test_a_drawn_frame_refuses_changes(name):
     with pytest.raises(AttributeError, match="Make a new Frame"):
         setattr(Frame(caption="Old."), name, "New.")
+
+
+def test_diagrams_and_tables_need_no_numerical_library():
+    code = """
+import sys
+sys.modules.update(dict.fromkeys(["numpy", "scipy", "matplotlib", "ipywidgets"]))
+import mpaging as mp
+from mpaging import widgets
+from mpaging.widgets import bars, runs, table
+assert set(widgets.__all__) <= set(dir(widgets))
+print(runs.timeline(mp.simulate(mp.LRU(), "abc", 2), 2, "LRU").svg("A run.").count("LRU: 3 misses"))
+"""
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "1"

@@ -3,8 +3,9 @@
 The book's own widgets are in `mpaging.widgets.gallery`, one module a chapter.
 """
 
-from importlib import import_module
 from typing import TYPE_CHECKING
+
+from mpaging._lazy import lazy_names
 
 if TYPE_CHECKING:
     from mpaging.widgets.controls import Choice, Slider, Steps
@@ -13,25 +14,15 @@ if TYPE_CHECKING:
     from mpaging.widgets.game import Game
     from mpaging.widgets.markup import table
     from mpaging.widgets.plots import label_lines, plot
+else:
+    _HOMES = {
+        ".controls": ["Choice", "Slider", "Steps"],
+        ".explorer": ["Explorer"],
+        ".frame": ["Frame"],
+        ".game": ["Game"],
+        ".markup": ["table"],
+        ".plots": ["label_lines", "plot"],
+    }
+    __getattr__, __dir__ = lazy_names(globals(), _HOMES)
 
 __all__ = ["Choice", "Explorer", "Frame", "Game", "Slider", "Steps", "label_lines", "plot", "table"]
-
-_HOMES = {
-    "controls": ["Choice", "Slider", "Steps"],
-    "explorer": ["Explorer"],
-    "frame": ["Frame"],
-    "game": ["Game"],
-    "markup": ["table"],
-    "plots": ["label_lines", "plot"],
-}
-
-
-def __getattr__(name: str) -> object:
-    for module, names in _HOMES.items():
-        if name in names:
-            return getattr(import_module(f"{__name__}.{module}"), name)
-    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-
-
-def __dir__() -> list[str]:
-    return sorted({*globals(), *__all__})
