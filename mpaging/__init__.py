@@ -13,26 +13,23 @@ standard library. Each other room is loaded when one of its names is first used.
 from typing import TYPE_CHECKING
 
 from mpaging import plain
-from mpaging._lazy import lazy_names
+from mpaging._lazy import load_lazily
 from mpaging.charging import schemes
 from mpaging.charging.audit import Ledger, audit
 from mpaging.charging.checker import Verdict, check_scheme
 from mpaging.errors import NoExactValueError, TooLargeError
 from mpaging.policies.base import Policy
-from mpaging.policies.belady import Belady
-from mpaging.policies.frequency import LFU
+from mpaging.policies.classical import FIFO, LFU, LRU, Belady, Clock
 from mpaging.policies.hedge import Hedge
 from mpaging.policies.randomized import Marker, Random
-from mpaging.policies.recency import FIFO, LRU, Clock
 from mpaging.simulation import Run, simulate
 
 if TYPE_CHECKING:
     from mpaging.analysis.certificate import certified_ratio
     from mpaging.analysis.exact import expected_misses, miss_rate
-    from mpaging.analysis.hard_chains import hard_chains
+    from mpaging.analysis.hard_chains import hard_chains, search_hard_chain
     from mpaging.analysis.monte_carlo import Estimate, estimate_misses
     from mpaging.analysis.rational import exact_ratio
-    from mpaging.analysis.search import search_hard_chain
     from mpaging.analysis.stack_distance import lru_miss_curve
     from mpaging.learning import robustness
     from mpaging.learning.estimators import fit
@@ -45,30 +42,8 @@ if TYPE_CHECKING:
     from mpaging.solvers.dominating import dominating_distribution
     from mpaging.traces.bundled import RECORDED_TRACES, recorded_trace
     from mpaging.traces.read import read_trace
-else:
-    __getattr__, __dir__ = lazy_names(
-        globals(),
-        {
-            ".analysis.certificate": ["certified_ratio"],
-            ".analysis.exact": ["expected_misses", "miss_rate"],
-            ".analysis.hard_chains": ["hard_chains"],
-            ".analysis.monte_carlo": ["Estimate", "estimate_misses"],
-            ".analysis.rational": ["exact_ratio"],
-            ".analysis.search": ["search_hard_chain"],
-            ".analysis.stack_distance": ["lru_miss_curve"],
-            ".learning.estimators": ["fit"],
-            ".learning.robustness": ["robustness"],
-            ".model.chain": ["MarkovChain"],
-            ".model.instances": ["instances"],
-            ".model.renewal": ["RenewalModel"],
-            ".predictive.median": ["Median"],
-            ".predictive.optimal": ["Optimal", "WorstDominating"],
-            ".predictive.rules": ["Dominating", "MaxHittingTime"],
-            ".solvers.dominating": ["dominating_distribution"],
-            ".traces.bundled": ["RECORDED_TRACES", "recorded_trace"],
-            ".traces.read": ["read_trace"],
-        },
-    )
+
+load_lazily(globals())
 
 __all__ = [
     "FIFO",

@@ -1,21 +1,20 @@
 """Import a module only when one of its names is first used, as SciPy does."""
 
-from collections.abc import Callable, Iterable, Mapping
+import ast
 from importlib import import_module
 from typing import Any
 
 
-def lazy_names(
-    namespace: dict[str, Any], modules: Mapping[str, Iterable[str]]
-) -> tuple[Callable[[str], Any], Callable[[], list[str]]]:
-    """A package's ``__getattr__`` and ``__dir__``. A module's last name stands for itself."""
-    homes = {name: module for module, names in modules.items() for name in names}
+def load_lazily(package: dict[str, Any]) -> None:
+    """Export what a package's ``__init__`` imports under ``if TYPE_CHECKING``."""
+    source = ast.parse(package["__loader__"].get_source(package["__name__"]))
+    block: Any = next(node for node in source.body if isinstance(node, ast.If))
+    homes = {name.name: line.module for line in block.body for name in line.names}
 
     def load(name: str) -> Any:
         if name not in homes:
-            raise AttributeError(f"module {namespace['__name__']!r} has no attribute {name!r}")
-        module = import_module(homes[name], namespace["__name__"])
-        itself = homes[name].endswith(f".{name}") and not hasattr(module, name)
-        return namespace.setdefault(name, module if itself else getattr(module, name))
+            raise AttributeError(f"module {package['__name__']!r} has no attribute {name!r}")
+        found = getattr(import_module(homes[name]), name, None)
+        return package.setdefault(name, found or import_module(f"{homes[name]}.{name}"))
 
-    return load, lambda: sorted({*namespace, *homes})
+    package.update(__getattr__=load, __dir__=lambda: sorted({*package, *homes}))

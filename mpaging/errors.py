@@ -4,7 +4,7 @@ import math
 import numbers
 from collections.abc import Callable, Sequence
 from functools import cached_property
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, TypeGuard, TypeVar
 
 Value = TypeVar("Value")
 
@@ -24,6 +24,11 @@ def whole_number(value: object, name: str, least: int) -> int:
         if number % 1 == 0 and number >= least:
             return int(number)
     raise ValueError(f"{name} must be a whole number of at least {least}, not {value!r}.")
+
+
+def is_number(value: object) -> TypeGuard[float]:
+    """Whether `value` is a finite real number, and not True or False."""
+    return isinstance(value, numbers.Real) and not isinstance(value, bool) and math.isfinite(value)
 
 
 def cache_size(k: object) -> int:

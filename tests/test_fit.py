@@ -11,7 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import mpaging as mp
-from mpaging.model.fitted import Pool
+from mpaging.model.chain import Pool
 
 traces = st.lists(st.integers(0, 7), min_size=1, max_size=40)
 PREDICTIVE = [mp.MaxHittingTime, lambda chain: mp.Dominating(chain, "equilibrium"), mp.Dominating]

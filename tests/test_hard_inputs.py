@@ -13,7 +13,7 @@ from pytest import approx
 
 import mpaging as mp
 from mpaging.analysis.joint_chain import joint_chain
-from mpaging.numerics import aggregation
+from mpaging.numerics import recurrence
 from mpaging.numerics.recurrence import occupancy
 from mpaging.solvers import miss_to_miss
 
@@ -168,14 +168,14 @@ def test_aggregation_agrees_with_elimination(policy, sizes, k, coupling, monkeyp
     chain = clusters(sizes, coupling)
     joint = joint_chain(policy, chain, k, range(k), None)
     shares = occupancy(joint.moves.toarray(), np.eye(1, len(joint.misses))[0])
-    monkeypatch.setattr(aggregation, "MAX_DENSE", 0)
+    monkeypatch.setattr(recurrence, "MAX_DENSE", 0)
     assert mp.miss_rate(policy, chain, k) == close(shares @ joint.misses)
 
 
 def test_shares_that_do_not_settle_are_refused(monkeypatch):
-    monkeypatch.setattr(aggregation, "MAX_DENSE", 0)
-    monkeypatch.setattr(aggregation, "HALVING", 2)
-    monkeypatch.setattr(aggregation, "STEPS", 1)
+    monkeypatch.setattr(recurrence, "MAX_DENSE", 0)
+    monkeypatch.setattr(recurrence, "HALVING", 2)
+    monkeypatch.setattr(recurrence, "STEPS", 1)
     with pytest.raises(mp.NoExactValueError, match="1,260 states mix too slowly"):
         mp.miss_rate(mp.Random(), clusters([3, 3, 4], 1e-9), 5)
 

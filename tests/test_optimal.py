@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from pytest import approx
 
 import mpaging as mp
-from mpaging.solvers.linear_program import solve_linear_program
+from mpaging.solvers.long_run import solve_linear_program
 from mpaging.solvers.process import DecisionProcess
 
 

@@ -179,7 +179,7 @@ def test_large_work_is_refused():
     for call in (
         lambda: plain.matrix(np.eye(25)),
         lambda: plain.optimal_cost(uniform, range(10), 0, 5),
-        lambda: plain.policy_cost(mp.LRU(), uniform, range(10), 0, 20),
+        lambda: plain.policy_cost(mp.LRU(), uniform, range(10), 0, 100),
         lambda: plain.policy_cost(mp.LRU(), M, (0, 1), 0, 10**9),
     ):
         with pytest.raises(mp.TooLargeError, match="limit"):

@@ -16,6 +16,7 @@ from scipy import stats
 
 import mpaging as mp
 from mpaging import plain
+from mpaging.policies import randomized
 
 CHAIN, OTHER = mp.instances.cycle(5, noise=0.2), mp.instances.random(5, seed=1)
 CLOCKS = mp.RenewalModel([stats.gamma(shape) for shape in (1, 2, 3, 0.5)])
@@ -73,6 +74,15 @@ def test_the_quick_draw_is_the_draw_from_the_listed_chances(requests, k, seed):
     for quick, slow in [(mp.Random(),) * 2, (mp.Marker(), PlainMarker()), (mp.LFU(), PlainLFU())]:
         expected = mp.simulate(Wrapper(slow), requests, k, start, seed)
         assert mp.simulate(quick, requests, k, start, seed) == expected
+
+
+@pytest.mark.parametrize("policy", [mp.Random(), mp.Marker()], ids=repr)
+def test_the_quick_draw_across_many_blocks(policy, monkeypatch):
+    monkeypatch.setattr(randomized, "BLOCK", 2)
+    requests = (np.arange(2000) // 20 + np.random.default_rng(0).integers(40, size=2000)).tolist()
+    slow = Wrapper(policy)
+    slow.start = lambda cache, k: set()
+    assert mp.simulate(policy, requests, 25, seed=1) == mp.simulate(slow, requests, 25, seed=1)
 
 
 @given(st.lists(st.integers(0, 5), max_size=200))

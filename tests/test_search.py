@@ -9,8 +9,8 @@ import pytest
 
 import mpaging as mp
 from mpaging import progress
+from mpaging.analysis.hard_chains import search_hard_chain
 from mpaging.analysis.rational import exact_ratio
-from mpaging.analysis.search import search_hard_chain
 
 QUICK = {"n": 3, "k": 2, "steps": 5, "restarts": 3}
 

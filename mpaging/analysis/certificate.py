@@ -7,7 +7,7 @@ import numpy as np
 
 from mpaging.errors import TooLargeError, cache_size, format_count
 from mpaging.model.chain import MarkovChain, require_chain
-from mpaging.progress import Progress
+from mpaging.progress import track
 from mpaging.solvers.dominating import apply_rule
 
 MAX_PROGRAMS = 100_000
@@ -36,15 +36,12 @@ def certified_ratio(chain: MarkovChain, k: int) -> float:
             f"the limit of {MAX_PROGRAMS:,}. The bound 2k/(k + 1) = {2 * k / (k + 1):.4g} holds on "
             "every chain."
         )
-    z, done = 0.0, itertools.count()
-    with Progress("Linear programs", programs) as progress:
-        for request in range(chain.n):
-            others = np.delete(np.arange(chain.n), request)
-            among_others = chain._passages.precedence(request, others)
-            for cache in itertools.combinations(range(chain.n - 1), k):
-                alpha = among_others[np.ix_(cache, cache)]
-                # If evicting one fixed page already achieves z, this state cannot raise it.
-                if alpha.max(axis=1).min() > z:
-                    z = max(z, float((apply_rule(alpha, "minimax") @ alpha).max()))
-                progress(next(done))
+    z = 0.0
+    for request in track(range(chain.n), "Requests"):
+        among_others = chain._passages.precedence(request, np.delete(range(chain.n), request))
+        for cache in itertools.combinations(range(chain.n - 1), k):
+            alpha = among_others[np.ix_(cache, cache)]
+            # If evicting one fixed page already achieves z, this state cannot raise it.
+            if alpha.max(axis=1).min() > z:
+                z = max(z, float((apply_rule(alpha, "minimax") @ alpha).max()))
     return 1 / (1 - z)

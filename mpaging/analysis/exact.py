@@ -11,8 +11,7 @@ from mpaging.analysis.joint_chain import JointChain, joint_chain
 from mpaging.errors import NoExactValueError, TooLargeError, cache_size, whole_number
 from mpaging.model.chain import MarkovChain, require_chain
 from mpaging.numerics import Array
-from mpaging.numerics.aggregation import MAX_DENSE, SMALL, sparse_average
-from mpaging.numerics.recurrence import closed_classes, occupancy
+from mpaging.numerics.recurrence import MAX_DENSE, SMALL, closed_classes, occupancy, sparse_average
 from mpaging.pages import Page, starting_cache
 from mpaging.policies.automaton import Automaton
 from mpaging.policies.base import ADVICE, Policy

@@ -1,9 +1,25 @@
-"""The hardest chains that we know for each rule. Their ratios are computed, never stored."""
+"""The hardest chains that we know for each rule, and hill climbing to find more."""
+
+import inspect
+from collections.abc import Callable
+from concurrent.futures import Executor
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.special import softmax
 
-from mpaging.model.chain import MarkovChain
+from mpaging.analysis.exact import miss_rate
+from mpaging.errors import cache_size, whole_number
+from mpaging.model.chain import MarkovChain, require_chain
+from mpaging.model.sampling import Seed, generator
+from mpaging.model.validation import check_size
+from mpaging.numerics import Array
+from mpaging.policies.base import Policy
+from mpaging.predictive.optimal import Optimal
+from mpaging.predictive.rules import ChainPolicy
+from mpaging.progress import track
 
 _FORWARD = np.roll(np.eye(12), 1, axis=1)
 
@@ -60,6 +76,9 @@ _WEIGHTS: dict[tuple[str, int], ArrayLike] = {
         [0, 0, 1, 0, 0],
     ],
 }
+SPAN = 10.0  # no entry falls below exp(-SPAN) of the largest in its row, so rates stay accurate
+
+PolicyFor = Policy | Callable[[MarkovChain], Policy]
 
 
 def hard_chains() -> dict[tuple[str, int], MarkovChain]:
@@ -77,3 +96,120 @@ def hard_chains() -> dict[tuple[str, int], MarkovChain]:
     """
     tables = {key: np.array(weights, dtype=float) for key, weights in _WEIGHTS.items()}
     return {key: MarkovChain(w / w.sum(axis=1, keepdims=True)) for key, w in tables.items()}
+
+
+class HardChain(NamedTuple):
+    """A chain, and a policy's long-run miss rate on it divided by OPT's."""
+
+    chain: MarkovChain
+    ratio: float
+
+
+def search_hard_chain(
+    policy: PolicyFor,
+    n: int,
+    k: int,
+    *,
+    steps: int = 300,
+    restarts: int = 4,
+    start: MarkovChain | None = None,
+    seed: Seed = None,
+    executor: Executor | None = None,
+) -> HardChain:
+    """Look for the chain on n pages where `policy` is furthest from OPT (Chapter 9).
+
+    Each climb nudges the logarithms of the matrix at random, and keeps a nudge if the ratio of
+    the long-run miss rates grows. What it finds is a lower bound on the worst case, no more.
+    Confirm a record with `exact_ratio`.
+
+    Parameters
+    ----------
+    policy : Policy or callable
+        A policy such as ``mp.LRU()``, or a function that makes one from a chain, such as
+        ``mp.Dominating`` or ``functools.partial(mp.Dominating, rule="equilibrium")``.
+    n, k : int
+        The number of pages, and the cache size, which must be smaller.
+    steps : int
+        The nudges tried in each climb.
+    restarts : int
+        The number of climbs.
+    start : MarkovChain, optional
+        Begin every climb here, in place of a random chain. The result is at least as hard.
+    seed : int, optional
+    executor : concurrent.futures.Executor, optional
+        Runs the climbs side by side, with the same result. A process pool cannot take a lambda.
+
+    Returns
+    -------
+    chain : MarkovChain
+    ratio : float
+        The result is a named tuple of these two.
+
+    Examples
+    --------
+    >>> import mpaging as mp
+    >>> chain, ratio = search_hard_chain(mp.LRU(), n=3, k=2, steps=60, restarts=1, seed=0)
+    >>> 1.5 < ratio <= 2
+    True
+    """
+    k = cache_size(k)
+    n = whole_number(n, f"With k = {k}, the number of pages n", k + 1)
+    steps, restarts = whole_number(steps, "steps", 0), whole_number(restarts, "restarts", 1)
+    check_size(n)
+    _check_policy(policy)
+    if start is not None and require_chain(start).n != n:
+        raise ValueError(f"start has {start.n} pages, but n is {n}. Pass n={start.n}.")
+    found = [] if start is None else [_measure(policy, start, k)]
+    climb = partial(_climb, policy, n, k, steps, start)
+    # Each climb has random numbers of its own, so the order in which they run cannot matter.
+    streams = generator(seed).spawn(restarts)
+    found += track((executor.map if executor else map)(climb, streams), "Searching", restarts)
+    return max(found, key=lambda result: result.ratio)
+
+
+def _climb(
+    policy: PolicyFor,
+    n: int,
+    k: int,
+    steps: int,
+    start: MarkovChain | None,
+    rng: np.random.Generator,
+) -> HardChain:
+    def visit(logits: Array) -> HardChain:
+        logits = (logits - logits.max(axis=1, keepdims=True)).clip(-SPAN)
+        labels = None if start is None else start.labels
+        return _measure(policy, MarkovChain(softmax(logits, axis=1), labels=labels), k)
+
+    best = visit(rng.normal(0, 2, (n, n)) if start is None else np.log(start.matrix + 1e-300))
+    for _ in track(range(steps), "Climbing"):
+        # Bold nudges leave a poor hill, and fine ones to a few entries follow a narrow ridge.
+        size = 10 ** rng.uniform(-1.2, 0.7)
+        chosen = rng.permutation(n * n).reshape(n, n) < rng.choice([1, 2, n, n * n])
+        trial = visit(np.log(best.chain.matrix) + chosen * rng.normal(0, size, (n, n)))
+        if trial.ratio > best.ratio:
+            best = trial
+    return best
+
+
+def _measure(policy: PolicyFor, chain: MarkovChain, k: int) -> HardChain:
+    best = miss_rate(Optimal(chain, k), chain, k)
+    if best < 1e-12:
+        raise ValueError("OPT all but never misses on the start, so it has no ratio. Try another.")
+    made = policy if isinstance(policy, Policy) else policy(chain)
+    return HardChain(chain, miss_rate(made, chain, k) / best)
+
+
+def _check_policy(policy: PolicyFor) -> None:
+    advice = (
+        "Pass a policy such as mp.LRU(), or a function of the chain such as mp.Dominating or "
+        "lambda chain: mp.WorstDominating(chain, k)."
+    )
+    if isinstance(policy, ChainPolicy):
+        raise ValueError(f"{policy!r} is tied to one chain, and the search tries many. {advice}")
+    if not isinstance(policy, Policy):
+        try:
+            inspect.signature(policy).bind("a chain")
+        except TypeError as error:
+            raise ValueError(
+                f"No policy can be made from a chain alone ({error}). {advice}"
+            ) from None

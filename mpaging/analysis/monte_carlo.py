@@ -1,8 +1,8 @@
 """Estimate a policy's expected cost from many simulated runs."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Any
 
 import numpy as np
 from scipy.special import stdtrit
@@ -16,14 +16,6 @@ from mpaging.simulation import simulate
 
 MAX_RUNS = 10**7
 MAX_SIMULATED = 10**9  # requests, over all the runs of an estimate
-
-
-class RequestModel(Protocol):
-    """Anything that has pages and draws requests."""
-
-    @property
-    def labels(self) -> Sequence[Page]: ...
-    def sample(self, length: int, seed: Seed = None) -> Sequence[Page]: ...
 
 
 @dataclass(frozen=True)
@@ -43,7 +35,7 @@ class Estimate:
 
 def estimate_misses(
     policy: Policy,
-    chain: RequestModel,
+    chain: Any,
     k: int,
     horizon: int,
     cache: Iterable[Page] | None = None,

@@ -7,7 +7,7 @@ from mpaging.charging.schemes import Scheme, play, require_scheme
 from mpaging.charging.steps import Snapshot, Step, Totals, Undecided, run_races
 from mpaging.errors import TooLargeError
 from mpaging.pages import Page, SortedCache, as_pages, starting_cache
-from mpaging.progress import Progress
+from mpaging.progress import track
 
 MAX_ENTRIES = 20_000_000  # a step stores about one entry for each page, and OVERHEAD more
 OVERHEAD = 60
@@ -122,23 +122,18 @@ def audit(
         )
     steps: list[Step] = []
     full = False
-    with Progress("Auditing", len(pages)) as progress:
-        for index, (request, victim, other) in enumerate(zip(pages, ours, theirs, strict=True)):
-            _check_victim("evictions", index, request, victim, books.cache)
-            _check_victim("reference_evictions", index, request, other, books.reference)
-            full = full or victim is not None or other is not None
-            if full:
-                _check_room("evictions", index, request, victim, books.cache)
-                _check_room("reference_evictions", index, request, other, books.reference)
-            step = next(play(rules, books, request, victim, other))
-            if victim is not None and step.savior is None:
-                raise ValueError(
-                    f"At step {index + 1} {rules!r} finds no savior, so it is not a sound scheme. "
-                    "mp.check_scheme gives the shortest run on which it fails."
-                )
-            steps.append(step)
-            books = step.after
-            progress(index)
+    for index, request in enumerate(track(pages, "Auditing")):
+        victim, other = ours[index], theirs[index]
+        full = full or victim is not None or other is not None
+        _check_victim("evictions", index, request, victim, books.cache, full)
+        _check_victim("reference_evictions", index, request, other, books.reference, full)
+        steps.append(next(play(rules, books, request, victim, other)))
+        if victim is not None and steps[-1].savior is None:
+            raise ValueError(
+                f"At step {index + 1} {rules!r} finds no savior, so it is not a sound scheme. "
+                "mp.check_scheme gives the shortest run on which it fails."
+            )
+        books = steps[-1].after
     return Ledger(first, steps)
 
 
@@ -157,24 +152,18 @@ def _victims(given: Any, name: str, length: int) -> list[Page | None]:
 
 
 def _check_victim(
-    name: str, index: int, request: Page, victim: Page | None, cache: frozenset[Page]
+    name: str, index: int, request: Page, victim: Page | None, cache: frozenset[Page], full: bool
 ) -> None:
-    if victim is None or (victim in cache and request not in cache):
-        return
     where = f"At step {index + 1}, {name}[{index}] is {victim!r}"
-    if request in cache:
-        raise ValueError(f"{where}, but the request for {request!r} is a hit. Put None there.")
-    raise ValueError(
-        f"{where}, which is not in the cache {repr(SortedCache(cache))[:200]}. "
-        "Evict a cached page, and start from the cache that the runs started from."
-    )
-
-
-def _check_room(
-    name: str, index: int, request: Page, victim: Page | None, cache: frozenset[Page]
-) -> None:
-    if victim is None and request not in cache:
+    if victim is None and full and request not in cache:
         raise ValueError(
-            f"At step {index + 1}, {name}[{index}] is None, but the request for {request!r} misses "
-            f"a full cache of {len(cache)}. Name a victim. Both runs need the same cache size."
+            f"{where}, but the request for {request!r} misses a full cache of {len(cache)}. "
+            "Name a victim. Both runs need the same cache size."
+        )
+    if victim is not None and request in cache:
+        raise ValueError(f"{where}, but the request for {request!r} is a hit. Put None there.")
+    if victim is not None and victim not in cache:
+        raise ValueError(
+            f"{where}, which is not in the cache {repr(SortedCache(cache))[:200]}. "
+            "Evict a cached page, and start from the cache that the runs started from."
         )

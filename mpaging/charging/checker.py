@@ -16,9 +16,16 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from mpaging.charging.audit import Ledger
-from mpaging.charging.invariants import Invariant, savior_exists
 from mpaging.charging.schemes import Scheme, play, require_scheme
-from mpaging.charging.steps import Snapshot, Step, Totals, Undecided, run_races
+from mpaging.charging.steps import (
+    Invariant,
+    Snapshot,
+    Step,
+    Totals,
+    Undecided,
+    run_races,
+    savior_exists,
+)
 from mpaging.errors import TooLargeError, cache_size, whole_number
 from mpaging.progress import Progress
 

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from mpaging.charging import invariants as facts
+from mpaging.charging import steps as facts
 from mpaging.charging.steps import Event, Snapshot, Step, Totals
 from mpaging.pages import Page, SortedCache
 

@@ -14,11 +14,9 @@ from mpaging.errors import whole_number
 from mpaging.learning.estimators import FITTED_PAGES, fit
 from mpaging.pages import Page
 from mpaging.policies.base import Policy
-from mpaging.policies.belady import Belady
-from mpaging.policies.frequency import LFU
+from mpaging.policies.classical import FIFO, LFU, LRU, Belady, Clock
 from mpaging.policies.hedge import Hedge
 from mpaging.policies.randomized import Marker
-from mpaging.policies.recency import FIFO, LRU, Clock
 from mpaging.predictive.rules import Dominating
 from mpaging.simulation import Run, simulate
 from mpaging.traces.bundled import RECORDED_TRACES, recorded_trace

@@ -6,8 +6,6 @@ sum of row i. Each estimator adds some number b of imaginary requests to every e
     M[i, j] = (N[i, j] + b) / (N[i] + n b)
 """
 
-import math
-import numbers
 import os
 from collections import Counter
 from collections.abc import Iterable
@@ -15,11 +13,9 @@ from typing import Literal
 
 import numpy as np
 
-from mpaging.errors import whole_number
-from mpaging.model.chain import MarkovChain
-from mpaging.model.fitted import FittedChain, Pool
+from mpaging.errors import is_number, whole_number
+from mpaging.model.chain import FittedChain, MarkovChain, Pool
 from mpaging.model.validation import check_size
-from mpaging.numerics import Array
 from mpaging.pages import Page, SortedCache, as_pages
 
 FITTED_PAGES = 2000  # hitting times take O(n³): a few seconds at this size
@@ -71,7 +67,11 @@ def fit(
     named = isinstance(requests, str) and not requests.isalnum() and os.path.isfile(requests)
     if named or isinstance(requests, os.PathLike):
         raise ValueError("fit takes requests, not a file. Write mp.fit(mp.read_trace(path)).")
-    _check_smoothing(smoothing)
+    if not (smoothing >= 0 if is_number(smoothing) else str(smoothing) == "sqrt"):
+        raise ValueError(
+            "smoothing must be 'sqrt', a positive number to add to each count, or 0 for maximum "
+            f"likelihood; not {smoothing!r}."
+        )
     trace = as_pages(requests, "requests")
     if not trace:
         raise ValueError("There are no requests to learn from. Pass at least one.")
@@ -81,18 +81,10 @@ def fit(
     states = np.fromiter((rows.get(page, n - 1) for page in trace), np.intp, len(trace))
     counts = np.bincount(states[:-1] * n + states[1:], minlength=n * n).reshape(n, n)
     shares = np.bincount(states, minlength=n) / len(states)
-    return FittedChain(_smooth(counts, smoothing), shares, labels)
-
-
-def _check_smoothing(smoothing: object) -> None:
-    if isinstance(smoothing, str) and smoothing == "sqrt":
-        return
-    is_number = isinstance(smoothing, numbers.Real) and not isinstance(smoothing, bool)
-    if not (is_number and 0 <= smoothing < math.inf):  # type: ignore[operator]
-        raise ValueError(
-            "smoothing must be 'sqrt', a positive number to add to each count, or 0 for maximum "
-            f"likelihood; not {smoothing!r}."
-        )
+    visits = counts.sum(axis=1, keepdims=True)
+    added = np.sqrt(visits) / n if smoothing == "sqrt" else float(smoothing)
+    weights = counts + np.where(visits > 0, added, 1.0)
+    return FittedChain(weights / weights.sum(axis=1, keepdims=True), shares, labels)
 
 
 def _choose_labels(trace: list[Page], listed: list[Page], max_pages: int) -> list[Page]:
@@ -111,10 +103,3 @@ def _choose_labels(trace: list[Page], listed: list[Page], max_pages: int) -> lis
     # The requests may have been drawn from a chain that has a pool of its own.
     kept = [page for page in ranked if page is not Pool.OTHERS][: max_pages - 1]
     return [*SortedCache(kept), Pool.OTHERS]
-
-
-def _smooth(counts: Array, smoothing: float | Literal["sqrt"]) -> Array:
-    visits = counts.sum(axis=1, keepdims=True)
-    added = np.sqrt(visits) / len(counts) if smoothing == "sqrt" else float(smoothing)
-    weights = counts + np.where(visits > 0, added, 1.0)
-    return np.asarray(weights / weights.sum(axis=1, keepdims=True))

@@ -5,12 +5,11 @@
 """
 
 import math
-import numbers
 from typing import Literal
 
 import numpy as np
 
-from mpaging.errors import Setting, TooLargeError, one_of
+from mpaging.errors import Setting, TooLargeError, is_number, one_of
 from mpaging.model.chain import MarkovChain, require_chain
 from mpaging.model.sampling import Seed, generator
 from mpaging.numerics import Array
@@ -110,7 +109,7 @@ def samples_needed(chain: MarkovChain, epsilon: float, failure: float = 0.01) ->
     """
     if not 0 < _check_size(epsilon) <= 0.5:
         raise ValueError(f"epsilon must be above 0 and at most 1/2, not {epsilon!r}.")
-    if not (isinstance(failure, numbers.Real) and 0 < failure < 1):
+    if not (is_number(failure) and 0 < failure < 1):
         raise ValueError(f"failure must lie between 0 and 1, such as 0.01, not {failure!r}.")
     delta = float(require_chain(chain).matrix.min())
     if delta == 0:
@@ -127,7 +126,7 @@ def samples_needed(chain: MarkovChain, epsilon: float, failure: float = 0.01) ->
 
 
 def _check_size(epsilon: float) -> float:
-    if not (isinstance(epsilon, numbers.Real) and 0 <= epsilon < math.inf):
+    if not (is_number(epsilon) and epsilon >= 0):
         raise ValueError(f"epsilon must be a number of at least 0, such as 0.1, not {epsilon!r}.")
     return float(epsilon)
 

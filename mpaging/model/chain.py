@@ -2,6 +2,7 @@
 
 from bisect import bisect_right
 from collections.abc import Iterable
+from enum import Enum
 from functools import cache, cached_property
 from typing import Any, Literal
 
@@ -10,13 +11,13 @@ import numpy as np
 from mpaging.errors import one_of
 from mpaging.model import validation
 from mpaging.model.precedence import Passages, by_pairs
-from mpaging.model.sampling import Seed, generator, sample_length
+from mpaging.model.sampling import Seed, Source, generator, sample_length
 from mpaging.numerics import Array, recurrence
 from mpaging.pages import Page, as_pages
 from mpaging.progress import track
 
 
-class MarkovChain:
+class MarkovChain(Source):
     """A Markov chain on pages (Chapter 2).
 
     Parameters
@@ -55,8 +56,7 @@ class MarkovChain:
         self.n = n = len(self.matrix)
         initial = np.full(n, 1 / n) if initial is None else initial
         self.initial = validation.distribution(initial, n, "initial")
-        self.labels = validation.page_labels(range(n) if labels is None else labels, n)
-        self._numbers = {page: number for number, page in enumerate(self.labels)}
+        self.labels: tuple[Page, ...] = validation.page_labels(range(n) if labels is None else labels, n)
 
     def __setattr__(self, name: str, value: object) -> None:
         # Hitting times and the like are worked out once, and would go stale.
@@ -68,15 +68,9 @@ class MarkovChain:
         vars(self).update(state)
         self.matrix.flags.writeable = self.initial.flags.writeable = False  # a copy forgets this
 
-    def __repr__(self) -> str:
-        return f"<{type(self).__name__} on {self.n} pages>"
-
     def index(self, page: Page) -> int:
         """The row and column of the matrix that belong to `page`."""
-        try:
-            return self._numbers[page]
-        except (KeyError, TypeError):
-            raise unknown_page(page, self.labels, "chain") from None
+        return self._number(page)
 
     def sample(self, length: int, seed: Seed = None) -> list[Page]:
         """Draw `length` requests."""
@@ -153,14 +147,6 @@ class MarkovChain:
         return Passages(self.matrix)
 
 
-def unknown_page(page: Page, labels: tuple[Page, ...], owner: str) -> ValueError:
-    """The error for a page that is not among `labels`."""
-    known = ", ".join(map(repr, labels[:8])) + (", ..." if len(labels) > 8 else "")
-    return ValueError(
-        f"Unknown page {page!r}. Use one of the {owner}'s {len(labels)} pages: {known}."
-    )
-
-
 def require_chain(chain: object) -> MarkovChain:
     """Return `chain`, or explain that a bare matrix will not do."""
     if not isinstance(chain, MarkovChain):
@@ -169,3 +155,34 @@ def require_chain(chain: object) -> MarkovChain:
             "Wrap a matrix as mp.MarkovChain(matrix)."
         )
     return chain
+
+
+class Pool(Enum):
+    """The label of the one state that stands for all the rare pages. No trace can hold it."""
+
+    OTHERS = "other pages"
+
+    def __repr__(self) -> str:
+        return "<other pages>"
+
+
+class FittedChain(MarkovChain):
+    """What `fit` returns. A page that is not among its labels is a *stranger*, not a mistake."""
+
+    def index(self, page: Page) -> int:
+        try:
+            return super().index(page)
+        except ValueError as error:
+            raise ValueError(
+                f"{error} A fitted chain has no row for a page that was absent from the training "
+                "requests, or pooled as rare. List the page in mp.fit(..., pages=...)."
+            ) from None
+
+    def _row_after(self, row: int, request: Page) -> int:
+        """The row to predict from after `request`, given the row before it.
+
+        A stranger leads to the pool. Without a pool it tells us nothing, so the row stays.
+        """
+        if request in self._numbers:
+            return self._numbers[request]
+        return self._numbers.get(Pool.OTHERS, row)

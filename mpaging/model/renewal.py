@@ -1,14 +1,12 @@
 """A second request model: each page has a clock of its own, and ignores the other pages."""
 
 from collections.abc import Callable, Iterable, Mapping
-from functools import cached_property
-from typing import Any, SupportsIndex, overload
+from typing import Any, SupportsIndex
 
 import numpy as np
 
 from mpaging.errors import Setting
-from mpaging.model.chain import unknown_page
-from mpaging.model.sampling import Seed, generator, sample_length
+from mpaging.model.sampling import Seed, Source, generator, sample_length
 from mpaging.numerics import Array
 from mpaging.numerics.medians import HALF
 from mpaging.pages import Page, as_pages
@@ -16,7 +14,7 @@ from mpaging.pages import Page, as_pages
 FAR_TAIL = 1e-8  # below this, SciPy's inverse of a tail probability may have lost its digits
 
 
-class RenewalModel:
+class RenewalModel(Source):
     """Pages whose gaps between requests are all independent (Chapter 7).
 
     Every page's clock starts at time 0. Pages that fall due at the same instant are requested in
@@ -63,13 +61,6 @@ class RenewalModel:
         if len(self.labels) != len(self.gaps):
             raise ValueError("gaps and labels differ in length. Give one of each for every page.")
         return len(self.gaps)
-
-    @cached_property
-    def _numbers(self) -> dict[Page, int]:
-        return {self.labels[number]: number for number in range(self.n)}
-
-    def __repr__(self) -> str:
-        return f"<{type(self).__name__} on {self.n} pages>"
 
     def sample(self, length: int, seed: Seed = None) -> "TimedRequests":
         """The first `length` requests, as a list whose attribute ``times`` says when each came.
@@ -118,12 +109,6 @@ class RenewalModel:
         waits = np.maximum(gaps.reshape(ages.shape) - ages, 0)
         return waits if ages.ndim else float(waits)
 
-    def _number(self, page: Page) -> int:
-        try:
-            return self._numbers[page]
-        except (KeyError, TypeError):
-            raise unknown_page(page, self.labels, "model") from None
-
     def _median_gaps(self, number: int, ages: Array, may_be_due: Array | bool = False) -> Array:
         """The least median of a gap that exceeds each age, or may equal it where `may_be_due`."""
         gap = self.gaps[number]
@@ -150,11 +135,7 @@ class TimedRequests(list[Page]):
         self._before = before  # each page's last request before this list begins, if it had one
         self._drawn = list(self)
 
-    @overload
-    def __getitem__(self, position: SupportsIndex) -> Page: ...
-    @overload
-    def __getitem__(self, position: slice) -> list[Page]: ...
-    def __getitem__(self, position: SupportsIndex | slice) -> Page | list[Page]:
+    def __getitem__(self, position: SupportsIndex | slice) -> Any:
         if not isinstance(position, slice):
             return super().__getitem__(position)
         pages = super().__getitem__(position)

@@ -1,12 +1,38 @@
-"""What everything that draws at random shares: its seed, and a limit on its length."""
+"""What every source of requests has: named pages, a seed, and a limit on its length."""
+
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from mpaging.errors import TooLargeError, whole_number
+from mpaging.pages import Page
 
 Seed = int | np.random.SeedSequence | np.random.Generator | None
 
 MAX_LENGTH = 50_000_000
+
+
+class Source:
+    """Draws requests for the pages in `labels`."""
+
+    labels: Any
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__} on {len(self.labels)} pages>"
+
+    @cached_property
+    def _numbers(self) -> dict[Page, int]:
+        return {page: number for number, page in enumerate(self.labels)}
+
+    def _number(self, page: Page) -> int:
+        try:
+            return self._numbers[page]
+        except (KeyError, TypeError):
+            known = ", ".join(map(repr, self.labels[:8])) + ", ..." * (len(self.labels) > 8)
+            raise ValueError(
+                f"Unknown page {page!r}. Use one of the {len(self.labels)} pages: {known}."
+            ) from None
 
 
 def generator(seed: Seed) -> np.random.Generator:

@@ -6,13 +6,12 @@ such number, drawn at the start, makes every choice, and switches as seldom as t
 """
 
 import math
-import numbers
 from collections import OrderedDict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from mpaging.errors import Setting
+from mpaging.errors import Setting, is_number
 from mpaging.pages import Page
 from mpaging.policies.base import Policy, require_policy, running
 from mpaging.policies.cache import Cache
@@ -39,8 +38,7 @@ class Contest:
 
 
 def _check_epsilon(epsilon: Any) -> Any:
-    is_number = isinstance(epsilon, numbers.Real) and not isinstance(epsilon, bool)
-    if epsilon is not None and not (is_number and 0 < epsilon < math.inf):
+    if epsilon is not None and not (is_number(epsilon) and epsilon > 0):
         raise ValueError(
             f"epsilon must be a positive number, such as 0.1, not {epsilon!r}. "
             "Leave it out to follow the leader without coins."

@@ -1,8 +1,9 @@
 """Policies that toss coins, and know nothing of the requests to come."""
 
-from bisect import bisect_left
-from collections.abc import Iterable, Sequence
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
+from itertools import chain
 from typing import Any
 
 from mpaging.pages import Page
@@ -16,7 +17,7 @@ class EvenChances(Policy):
         pages = self._candidates(memory, cache)
         return dict.fromkeys(pages, 1 / len(pages))
 
-    def _candidates(self, memory: Any, cache: Sequence[Page]) -> Sequence[Page]:
+    def _candidates(self, memory: Any, cache: Sequence[Page]) -> Any:
         return cache
 
 
@@ -42,7 +43,7 @@ class Marker(EvenChances):
     def start(self, cache: Sequence[Page], k: int) -> set[Page]:
         return Marks(unmarked=cache)
 
-    def _candidates(self, memory: set[Page], cache: Sequence[Page]) -> Sequence[Page]:
+    def _candidates(self, memory: set[Page], cache: Sequence[Page]) -> Any:
         if isinstance(memory, Marks) and len(memory) + len(memory.unmarked) == len(cache):
             return memory.unmarked or cache
         return [page for page in cache if page not in memory] or cache
@@ -62,23 +63,46 @@ class Marker(EvenChances):
 
 
 # The rest is for speed: with it, an eviction does not look at every cached page.
+BLOCK = 1024
 
 
-class InOrder(list[Any]):
-    """Pages kept sorted. It empties itself if they cannot be compared, so check its length."""
+class InOrder:
+    """Pages kept sorted, in short blocks. It empties itself if they cannot be compared."""
 
     def __init__(self, pages: Iterable[Any] = ()) -> None:
+        self._fill(pages)
+
+    def _fill(self, pages: Iterable[Any]) -> None:
+        ordered = []
         with suppress(TypeError):
-            self.extend(sorted(pages))
+            ordered = sorted(pages)
+        self._blocks = [ordered[i : i + BLOCK] for i in range(0, len(ordered) or 1, BLOCK)]
+        self._fences, self._size = ordered[BLOCK::BLOCK], len(ordered)
+
+    def __len__(self) -> int:
+        return self._size
+
+    def __iter__(self) -> Iterator[Page]:
+        return chain.from_iterable(self._blocks)
+
+    def __getitem__(self, place: int) -> Any:
+        for block in self._blocks:
+            if place < len(block):
+                return block[place]
+            place -= len(block)
 
     def put(self, page: Any, present: bool) -> None:
         """Make sure that `page` is here, or that it is not."""
         try:
-            place = bisect_left(self, page)
-            end = place + (place < len(self) and self[place] == page)
-            self[place:end] = [page] if present else []
+            block = self._blocks[bisect_right(self._fences, page)]
+            place = bisect_left(block, page)
         except TypeError:
-            self.clear()
+            return self._fill(())
+        found = place < len(block) and bool(block[place] == page)
+        block[place : place + found] = [page] * present
+        self._size += present - found
+        if len(block) > 3 * BLOCK:
+            self._fill(self)
 
 
 class Marks(set[Page]):
@@ -96,14 +120,18 @@ class EvenDraw:
     """Draws the very page that drawing from `EvenChances.victim` would, without listing them."""
 
     def __init__(self, policy: Any) -> None:
-        self._policy, self._coins, self._cache = policy, policy.coins(), InOrder()
+        self._policy, self._coins = policy, policy.coins()
+        self._cache: InOrder | None = None  # a copy, kept while the draws are from all of it
 
     def __call__(self, memory: Any, cache: Sequence[Page], request: Page) -> Page:
-        if len(self._cache) != len(cache):
+        pages = self._policy._candidates(memory, cache)
+        if pages is not cache:
+            self._cache = None
+        elif not self._cache or len(self._cache) != len(cache):
             self._cache = InOrder(cache)
-        pages: Sequence[Page] = self._policy._candidates(memory, self._cache or cache)
-        victim = pages[int(self._coins.random() * len(pages)) if len(pages) > 1 else 0]
-        self._cache.put(victim, present=False)
+        pages = self._cache or pages
+        victim: Page = pages[int(self._coins.random() * len(pages)) if len(pages) > 1 else 0]
         if self._cache:
             self._cache.put(request, present=True)
+            self._cache.put(victim, present=False)
         return victim

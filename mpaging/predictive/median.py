@@ -12,7 +12,7 @@ from mpaging.model.renewal import RenewalModel, TimedRequests
 from mpaging.numerics import Array
 from mpaging.numerics.medians import passage_medians
 from mpaging.pages import Page
-from mpaging.policies.base import Policy, Victim
+from mpaging.policies.base import Victim
 from mpaging.predictive.rules import PredictivePolicy, largest
 
 BLOCK = 2048  # requests whose medians SciPy is asked for at once: a call costs more than a value
@@ -32,7 +32,7 @@ def _require_model(model: object) -> RenewalModel | MarkovChain:
     return model
 
 
-class Median(Policy):
+class Median(PredictivePolicy):
     """Evict the page whose next request has the largest median time (Chapter 7).
 
     The algorithm is Lund, Phillips and Reingold's. On a renewal model it expects at most 4 times
@@ -75,29 +75,41 @@ class Median(Policy):
         """
         if isinstance(self.model, RenewalModel):
             raise ValueError("On a renewal model waits depend on age. Use model.median_wait.")
-        return self._on_chain.waits(self.model.index(last), np.arange(self.model.n))
+        return self._waits(self.model.index(last), np.arange(self.model.n))
 
     def start(self, cache: Sequence[Page], k: int) -> Any:
         if isinstance(self.model, RenewalModel):
             return _Clocks(self.model, self.future(), cache)
-        return self._on_chain.start(cache, k)
+        return super().start(cache, k)
 
     def victim(self, memory: Any, cache: Sequence[Page], request: Page) -> Victim:
         if isinstance(memory, _Clocks):
             return memory.latest(cache)
-        return self._on_chain.victim(memory, cache, request)
+        return super().victim(memory, cache, request)
 
     def update(self, memory: Any, request: Page, victim: Page | None) -> Any:
         if isinstance(memory, _Clocks):
             memory.served += 1
             return memory
-        return self._on_chain.update(memory, request, victim)
+        return super().update(memory, request, victim)
 
-    @cached_property
-    def _on_chain(self) -> "_ByLastPage":
+    @property
+    def chain(self) -> MarkovChain:  # type: ignore[override]
         if isinstance(self.model, RenewalModel):
             raise ValueError(NO_TIMES)
-        return _ByLastPage(self.model)
+        return self.model
+
+    @cached_property
+    def _medians(self) -> dict[int, Array]:
+        return {}  # a page's are found when it is first a candidate
+
+    def _waits(self, last: int, pages: Array) -> Array:
+        for page in set(pages) - self._medians.keys():
+            self._medians[page] = passage_medians(self.chain.matrix, page)
+        return np.array([self._medians[page][last] for page in pages])
+
+    def _chances(self, memory: int | None, pages: Array, request: int) -> Array:
+        return largest(self._waits(request, pages)[::-1])[::-1]
 
 
 class _Clocks:
@@ -127,7 +139,8 @@ class _Clocks:
         # The guarantee needs ties to go to the page that is served last in a shared instant.
         pages = sorted(map(self._model._number, cache), reverse=True)
         due = np.array([self._due(page)[offset] for page in pages])
-        return self._model.labels[pages[largest(due).argmax()]]
+        victim: Page = self._model.labels[pages[largest(due).argmax()]]
+        return victim
 
     def _due(self, page: int) -> Array:
         """At each request of the block, the median time of the next request for `page`."""
@@ -141,20 +154,3 @@ class _Clocks:
             gaps = self._model._median_gaps(page, times[now] - last, may_be_due)
             self._medians[page] = last + gaps
         return self._medians[page]
-
-
-class _ByLastPage(PredictivePolicy):
-    """The median rule on a chain. A page's medians are found when it is first a candidate."""
-
-    def __init__(self, chain: MarkovChain) -> None:
-        super().__init__(chain)
-        self._medians: dict[int, Array] = {}
-
-    def waits(self, last: int, pages: Array) -> Array:
-        for page in pages:
-            if page not in self._medians:
-                self._medians[page] = passage_medians(self.chain.matrix, page)
-        return np.array([self._medians[page][last] for page in pages])
-
-    def _chances(self, memory: int | None, pages: Array, request: int) -> Array:
-        return largest(self.waits(request, pages)[::-1])[::-1]

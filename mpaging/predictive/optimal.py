@@ -11,8 +11,7 @@ from mpaging.model.chain import MarkovChain
 from mpaging.numerics import Array
 from mpaging.pages import Page
 from mpaging.predictive.rules import ChainPolicy
-from mpaging.solvers.linear_program import solve_linear_program
-from mpaging.solvers.long_run import best_policy, worst_dominating_policy
+from mpaging.solvers.long_run import best_policy, solve_linear_program, worst_dominating_policy
 from mpaging.solvers.process import DecisionProcess, Solution, backward_induction
 
 

@@ -6,8 +6,7 @@ from functools import cached_property, reduce
 import numpy as np
 
 from mpaging.errors import Setting
-from mpaging.model.chain import MarkovChain, require_chain
-from mpaging.model.fitted import FittedChain
+from mpaging.model.chain import FittedChain, MarkovChain, require_chain
 from mpaging.numerics import Array
 from mpaging.pages import Page
 from mpaging.plain.rules import Rule, check_rule

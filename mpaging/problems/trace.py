@@ -4,9 +4,7 @@ from collections.abc import Mapping
 
 from mpaging.pages import Page
 from mpaging.policies.base import Policy
-from mpaging.policies.belady import Belady
-from mpaging.policies.frequency import LFU
-from mpaging.policies.recency import FIFO, LRU, Clock
+from mpaging.policies.classical import FIFO, LFU, LRU, Belady, Clock
 from mpaging.problems.layout import Block, Table, braced, listed
 from mpaging.problems.problem import Dice, Problem
 from mpaging.simulation import Run, simulate

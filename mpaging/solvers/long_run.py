@@ -9,8 +9,11 @@ until the two sums meet. Where they close too slowly, `miss_to_miss` takes over.
 """
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
+from scipy import sparse
+from scipy.optimize import linprog
 
 from mpaging.errors import NoExactValueError, TooLargeError, format_count
 from mpaging.numerics import Array
@@ -23,6 +26,7 @@ TOLERANCE = 1e-9  # of the rate, relative
 LARGE = 2000  # states, from which a sweep costs more than an extrapolation
 SWEEPS = 6  # sweeps between extrapolations
 MAX_PROGRAM = 1_000_000  # entries of α over all the misses, for the worst dominating policy
+MAX_VARIABLES = 3000
 
 
 def best_policy(process: DecisionProcess, values: Array | None = None) -> Solution:
@@ -127,3 +131,39 @@ def _accepted(solution: Solution) -> Solution:
             f"known to lie between {low:.9g} and {high:.9g}. Use fewer pages, or a finite horizon."
         )
     return solution
+
+
+def solve_linear_program(process: DecisionProcess) -> tuple[float, Array]:
+    """The optimal rate and values, to about seven decimals, after Karlin, Phillips and Raghavan.
+
+    The unknowns are a value h(C, r) for each cache and request, n·C(n, k) of them, and a rate g(r)
+    for each page. Maximise Σ π(r) g(r) subject to
+
+        g(r) + h(C, r)  ≤  [r is not in C] + Σ M(r, r') h(C', r')
+
+    for each cache C' that serving r can lead to. One rate would do for an irreducible chain.
+    """
+    n, size = process.chain.n, process.absent.size
+    if size > MAX_VARIABLES:
+        raise TooLargeError(
+            f"The linear program has {size:,} variables, past the limit of {MAX_VARIABLES:,}. "
+            "Use method='iteration', which finds the same optimum."
+        )
+    allowed = process.absent[..., None] | (np.arange(process.k) == 0)
+    cache, request, slot = np.nonzero(allowed)
+    following = process.successors[cache, request, slot] // process.k
+    identity = sparse.eye_array(size, format="csr")
+    future = sparse.csr_array(sparse.kron(sparse.eye_array(size // n), process.chain.matrix))
+    on_values = identity[cache * n + request] - future[following * n + request]
+    rows: Any = sparse.hstack([on_values, sparse.eye_array(n, format="csr")[request]])
+    result = linprog(
+        np.concatenate([np.zeros(size), -process.chain.stationary()]),
+        A_ub=rows,
+        b_ub=process.absent[cache, request].astype(float),
+        # Two caches differ by at most k misses, so the box cuts off no optimum.
+        bounds=[(0, process.k + 1)] * size + [(None, None)] * n,
+        method="highs",
+    )
+    if not result.success or result.x is None or result.fun is None:
+        raise NoExactValueError(f"HiGHS failed ({result.message}). Use method='iteration'.")
+    return -float(result.fun), process.average(result.x[:size].reshape(-1, n))

@@ -1,0 +1,191 @@
+"""The policies of Chapter 1 that toss no coins: by recency, by frequency, and by the future."""
+
+import heapq
+import math
+from collections import OrderedDict, defaultdict
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple
+
+from mpaging.pages import Page
+from mpaging.policies.base import Policy
+
+#: The cached pages from front to back, each with its reference bit (which only Clock sets).
+Queue = OrderedDict[Page, bool]
+
+
+class QueuePolicy(Policy):
+    """Evict from the front of a queue. Subclasses differ in how a request reorders it."""
+
+    def start(self, cache: Sequence[Page], k: int) -> Queue:
+        return OrderedDict.fromkeys(cache, False)
+
+    def victim(self, memory: Queue, cache: Sequence[Page], request: Page) -> Page:
+        return next(iter(memory))
+
+
+class FIFO(QueuePolicy):
+    """First in, first out: evict the page that was loaded longest ago (Chapter 1).
+
+    >>> import mpaging as mp
+    >>> mp.simulate(mp.FIFO(), [0, 1, 0, 2], k=2).evictions
+    [None, None, None, 0]
+    """
+
+    def update(self, memory: Queue, request: Page, victim: Page | None) -> Queue:
+        if victim is not None:
+            del memory[victim]
+        memory[request] = False
+        return memory
+
+    def _memories(self, n: int, k: int) -> int:
+        return math.factorial(k) if n > k + 1 else 1  # one spare page only rotates the queue
+
+
+class LRU(QueuePolicy):
+    """Least recently used: evict the page that was requested longest ago (Chapter 1).
+
+    >>> import mpaging as mp
+    >>> mp.simulate(mp.LRU(), [0, 1, 0, 2], k=2).evictions
+    [None, None, None, 1]
+    """
+
+    def update(self, memory: Queue, request: Page, victim: Page | None) -> Queue:
+        if victim is not None:
+            del memory[victim]
+        elif request in memory:
+            memory.move_to_end(request)
+            return memory
+        memory[request] = False
+        return memory
+
+    def _memories(self, n: int, k: int) -> int:
+        return math.factorial(k - 1)
+
+
+class Clock(QueuePolicy):
+    """FIFO with a second chance (Chapter 1).
+
+    A page enters with its bit clear, and a hit sets the bit. A page that reaches the front with
+    its bit set goes to the back with the bit clear, and is not evicted.
+
+    >>> import mpaging as mp
+    >>> mp.simulate(mp.Clock(), [0, 1, 0, 2], k=2).evictions
+    [None, None, None, 1]
+    """
+
+    def victim(self, memory: Queue, cache: Sequence[Page], request: Page) -> Page:
+        return next((page for page, used in memory.items() if not used), next(iter(memory)))
+
+    def update(self, memory: Queue, request: Page, victim: Page | None) -> Queue:
+        if victim is not None:
+            page, used = memory.popitem(last=False)
+            while used:
+                memory[page] = False
+                page, used = memory.popitem(last=False)
+        memory[request] = request in memory
+        return memory
+
+    def _memories(self, n: int, k: int) -> int:
+        return FIFO()._memories(n, k) << (k - 1)
+
+
+class Counts(dict[Page, int]):
+    """Each cached page's count, least recently used first. For speed, each count's pages too."""
+
+    def __init__(self, counts: Iterable[tuple[Page, int]]) -> None:
+        super().__init__(counts)
+        self.least = min(self.values(), default=1)
+        self.pages: dict[int, OrderedDict[Page, None]] = defaultdict(OrderedDict)
+        for page, count in self.items():
+            self.pages[count][page] = None
+
+    def take(self, page: Page) -> int:
+        """Remove `page`, and return its count: 0 if it was not here."""
+        if count := self.pop(page, 0):
+            del self.pages[count][page]
+            if not self.pages[count]:
+                del self.pages[count]
+        return count
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Counts, (list(self.items()),)
+
+
+class LFU(Policy):
+    """Least frequently used: evict the page with the fewest requests since it was loaded.
+
+    Among equals it evicts the least recently used (Chapter 1).
+
+    >>> import mpaging as mp
+    >>> mp.simulate(mp.LFU(), [0, 0, 1, 2], k=2).evictions
+    [None, None, None, 1]
+    """
+
+    _no_long_run = "its counts grow without bound, so it has infinitely many states"
+
+    def start(self, cache: Sequence[Page], k: int) -> dict[Page, int]:
+        counts = dict.fromkeys(cache, 1)
+        # A subclass may edit the counts, to age them say, and an index would not notice.
+        return Counts(counts.items()) if type(self) is LFU else counts
+
+    def victim(self, memory: dict[Page, int], cache: Sequence[Page], request: Page) -> Page:
+        if isinstance(memory, Counts):
+            return next(iter(memory.pages[memory.least]))
+        return min(memory, key=memory.__getitem__)
+
+    def update(self, memory: dict[Page, int], request: Page, victim: Page | None) -> Any:
+        if isinstance(memory, Counts):
+            memory.take(victim)
+            memory[request] = count = memory.take(request) + 1
+            memory.pages[count][request] = None
+            if count == 1 or memory.least not in memory.pages:
+                memory.least = count
+            return memory
+        memory.pop(victim, None)
+        memory[request] = memory.pop(request, 0) + 1
+        return memory
+
+
+class Schedule(NamedTuple):
+    """What Belady's rule knows. Times are negated, so that the farthest is on top of the heap."""
+
+    coming: list[int]  # for each request still to serve, last first: when its page comes again
+    due: dict[Page, int]  # for each cached page, when it comes next
+    heap: list[tuple[int, Page]]  # the same, among entries that are out of date
+
+
+class Belady(Policy):
+    """Evict the page whose next request is farthest in the future (Chapter 1).
+
+    No policy misses less on any sequence (Belady, 1966; proved in Chapter 3). It is offline:
+    `simulate` shows it the whole sequence. Among pages that never come again, it evicts the
+    least recently used.
+
+    >>> import mpaging as mp
+    >>> mp.simulate(mp.Belady(), [0, 1, 2, 0, 1], k=2).evictions
+    [None, None, 1, None, 2]
+    """
+
+    def start(self, cache: Sequence[Page], k: int) -> Schedule:
+        requests, coming, first = self.future(), [], dict[Page, int]()
+        # "Never" is a time past the end, a different one for each page, so there are no ties.
+        never = 2 * len(requests)
+        for time in reversed(range(len(requests))):
+            coming.append(first.get(requests[time], time - never))
+            first[requests[time]] = -time
+        due = {page: first.get(page, slot - k - never) for slot, page in enumerate(cache)}
+        return Schedule(coming, due, sorted((time, page) for page, time in due.items()))
+
+    def victim(self, memory: Schedule, cache: Sequence[Page], request: Page) -> Page:
+        return memory.heap[0][1]
+
+    def update(self, memory: Schedule, request: Page, victim: Page | None) -> Schedule:
+        coming, due, heap = memory
+        due.pop(victim, None)
+        due[request] = time = coming.pop()
+        heapq.heappush(heap, (time, request))
+        if len(heap) > 2 * len(due) + 64:
+            heap[:] = sorted((time, page) for page, time in due.items())
+        while due.get(heap[0][1]) != heap[0][0]:
+            heapq.heappop(heap)
+        return memory
