@@ -56,7 +56,9 @@ class MarkovChain(Source):
         self.n = n = len(self.matrix)
         initial = np.full(n, 1 / n) if initial is None else initial
         self.initial = validation.distribution(initial, n, "initial")
-        self.labels: tuple[Page, ...] = validation.page_labels(range(n) if labels is None else labels, n)
+        self.labels: tuple[Page, ...] = validation.page_labels(
+            range(n) if labels is None else labels, n
+        )
 
     def __setattr__(self, name: str, value: object) -> None:
         # Hitting times and the like are worked out once, and would go stale.
