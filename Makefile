@@ -4,14 +4,19 @@ INSTALLED := .venv/installed
 # The matrices are small, and one thread gives the same digits on every machine.
 export OPENBLAS_NUM_THREADS := 1
 
-.PHONY: book test lint lab slides latex pdf clean
+.PHONY: book test test-site lint lab slides latex pdf clean
 
 book: $(INSTALLED)
 	$(BIN)/jupyter-book build --warningiserror --keep-going .
 	@echo "The book is at $(CURDIR)/_build/html/index.html"
 
-test: slides
-	$(BIN)/pytest --numprocesses 2 --dist loadscope --nbval-lax --nbval-current-env tests mpaging book
+PYTEST := $(BIN)/pytest --numprocesses 2 --dist loadscope
+
+test: $(INSTALLED)
+	$(PYTEST) -m "not browser" --nbval-lax --nbval-current-env tests mpaging book
+
+test-site: slides
+	$(PYTEST) -m browser tests
 
 lint: $(INSTALLED)
 	$(BIN)/ruff check .
