@@ -3,11 +3,18 @@
 The book's own widgets are in `mpaging.widgets.gallery`, one module a chapter.
 """
 
-from mpaging.widgets.controls import Choice, Slider, Steps
-from mpaging.widgets.explorer import Explorer
-from mpaging.widgets.frame import Frame
-from mpaging.widgets.game import Game
-from mpaging.widgets.markup import table
-from mpaging.widgets.plots import label_lines, plot
+from typing import TYPE_CHECKING
+
+from mpaging._lazy import load_lazily
+
+if TYPE_CHECKING:
+    from mpaging.widgets.controls import Choice, Slider, Steps
+    from mpaging.widgets.explorer import Explorer
+    from mpaging.widgets.frame import Frame
+    from mpaging.widgets.game import Game
+    from mpaging.widgets.markup import table
+    from mpaging.widgets.plots import label_lines, plot
+
+load_lazily(globals())
 
 __all__ = ["Choice", "Explorer", "Frame", "Game", "Slider", "Steps", "label_lines", "plot", "table"]
