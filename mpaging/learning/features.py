@@ -1,117 +1,124 @@
-"""What the race learner remembers of the past, and the features that it reads from that.
+"""What the race learner remembers, and the features that it reads from that.
 
 A feature is a function ``feature(record, history)`` that puts a cached page in a bin. The learner
 keeps one weight for each bin, so a feature should have few: most take a logarithm.
 """
 
 from bisect import bisect_right
-from collections import deque
+from collections import OrderedDict, deque
 from collections.abc import Callable, Hashable
-from dataclasses import dataclass, field
 from math import log2
+from typing import Any
 
 from mpaging.pages import Page
 
-CONTEXTS = (1, 4, 16)  # a context is the last so many requests
-HALF_LIFE = 64  # of a page's heat, in units of k requests
+CONTEXTS = (16, 4, 1)  # a context is the last so many requests
 
 
-@dataclass(slots=True, eq=False)
 class Record:
     """What is known of one page. Times count requests."""
 
-    page: Page
-    first: int  # the time of its first request
-    last: int  # and of its latest
-    times: list[int] = field(default_factory=list)  # of all that are within the horizon
-    count: int = 0  # its requests
-    hits: int = 0  # its requests since it was loaded
-    gap: int = 0  # between its last two requests, or 0
-    pace: float = 0.0  # a running mean of the logarithms of its gaps
-    heat: float = 0.0  # its count as of `last`, with old requests fading
-    cached: bool = False
+    def __init__(self, page: Page, now: int) -> None:
+        self.page, self.first, self.last = page, now, now  # its first request, and its latest
+        self.times: list[int] = []  # all its requests within the horizon
+        self.count = self.hits = 0  # how many it has had in all, and since it was loaded
+        self.gap, self.pace = 0, 0.0  # its last gap between two, and a running mean of log₂ gap
+        self.heat = 0.0  # its count as of `last`, with old requests fading
+        self.slot = self.level = 0  # its place in the cache, and its age's bin when last scored
+        self.cells: Any = None  # where its steady features then put it
 
 
 class History:
     """The last `horizon` requests, and a record of each page that is among them or is cached."""
 
-    def __init__(self, k: int, now: int) -> None:
-        self.k, self.now = k, now
-        self.horizon = min(512 * k, max(32 * k, 30_000))
-        self.fading = 0.5 ** (1 / (HALF_LIFE * k))
+    def __init__(self, k: int, now: int, habits: dict[Hashable, Any]) -> None:
+        self.k, self.now, self.horizon = k, now, min(512 * k, max(32 * k, 30_000))
+        self.fading = 0.5 ** (1 / (128 * k))
         self.records: dict[Page, Record] = {}
-        self.echoes: list[int | None] = []  # when each of the present contexts last occurred
+        self.cache: OrderedDict[Record, None] = OrderedDict()  # least recently used first
+        self.slots: list[Record] = []  # the cache again, to draw from
+        self._habits = habits  # the table of `identity`, whose bins go with their records
         self._recent: tuple[int, ...] = ()
-        self._seen: dict[int, int] = {}
-        self._log: deque[tuple[Record, list[int]]] = deque()
-
-    def _contexts(self, name: int) -> list[int]:
-        # A page goes by the time of its first request, since its own hash may vary between runs.
-        recent = (name, *self._recent)
-        return [hash(recent[:length]) for length in CONTEXTS]
+        self._seen: dict[int, int] = {}  # when each context last occurred
+        self._log: deque[tuple[int, ...]] = deque()  # each request's contexts
+        self._requested: deque[Record] = deque()
 
     def look_back(self, request: Page) -> None:
-        """Find the `echoes` of the contexts that end with `request`."""
-        record = self.records.get(request)
-        self.echoes = [*map(self._seen.get, self._contexts(record.first if record else self.now))]
+        """Find the `echo`: the longest context ending in `request` that has occurred, and when."""
+        self.oldest, self.echo = next(iter(self.cache)), (0, self.now)
+        if request in self.records:
+            recent = (self.records[request].first, *self._recent)
+            for length in CONTEXTS:
+                if (then := self._seen.get(hash(recent[:length]))) is not None:
+                    self.echo = length, then
+                    break
 
-    def add(self, request: Page) -> Record:
-        """Note a request, and forget the one that passes the horizon."""
-        now, record = self.now, self.records.get(request)
-        if record is None:
-            record = self.records[request] = Record(request, now, now)
-        else:
+    def add(self, request: Page, victim: Page | None) -> None:
+        """Note a request and its eviction, and forget the request that passes the horizon."""
+        now, slot = self.now, len(self.slots)
+        if victim is not None:
+            gone = self.records[victim]
+            slot, gone.cells = gone.slot, self.cache.pop(gone)
+            self._forget_if_idle(gone)
+        if record := self.records.get(request):
             record.gap = now - record.last
             record.pace += (log2(record.gap) - record.pace) / min(record.count, 3)
+        else:
+            record = self.records[request] = Record(request, now)
+        if record in self.cache:
+            self.cache.move_to_end(record)
+            record.hits += 1
+        else:
+            self.cache[record], record.slot, record.hits = None, slot, 0
+            self.slots[slot : slot + 1] = [record]
         record.heat = record.heat * self.fading**record.gap + 1
-        record.hits = record.hits + 1 if record.cached else 0
-        record.count += 1
-        record.last, record.cached = now, True
+        record.count, record.last, record.level = record.count + 1, now, 0
         record.times.append(now)
-        contexts = self._contexts(record.first)
+        # A page goes by the time of its first request, since its own hash may vary between runs.
+        recent = self._recent = (record.first, *self._recent[: CONTEXTS[0]])
+        contexts = tuple([hash(recent[:length]) for length in CONTEXTS])
         for context in contexts:
             self._seen[context] = now
-        self._recent = (record.first, *self._recent[: CONTEXTS[-1]])
-        self._log.append((record, contexts))
+        self._log.append(contexts)
+        self._requested.append(record)
         if len(self._log) > self.horizon:
-            old, contexts = self._log.popleft()
+            old = self._requested.popleft()
             then = old.times.pop(0)
-            for context in contexts:
+            for context in self._log.popleft():
                 if self._seen.get(context) == then:
                     del self._seen[context]
-            if not old.times and not old.cached:
-                del self.records[old.page]
+            self._forget_if_idle(old)
         self.now += 1
-        return record
 
-    def evict(self, record: Record) -> None:
-        record.cached = False
-        if not record.times:
+    def _forget_if_idle(self, record: Record) -> None:
+        if not record.times and record not in self.cache:
             del self.records[record.page]
+            self._habits.pop(record, None)
 
 
-Feature = Callable[[Record, History], Hashable]
-
-
-def age(record: Record, history: History) -> int:
+def age(record: Record, history: History) -> Hashable:
     """The time since its last request, in two bins to each doubling. It can learn LRU, or MRU."""
-    elapsed = history.now - record.last
-    return (elapsed * elapsed).bit_length()
+    return record.level
+
+
+def oldest(record: Record, history: History) -> Hashable:
+    """Whether LRU would evict it."""
+    return record is history.oldest
 
 
 def hits_and_age(record: Record, history: History) -> Hashable:
     """It can learn that a page which is not soon used again never will be."""
-    return min(record.hits, 8).bit_length(), (history.now - record.last).bit_length()
+    return min(record.hits, 8).bit_length(), (record.level + 1) // 2
 
 
-def heat(record: Record, history: History) -> int:
+def heat(record: Record, history: History) -> Hashable:
     """It can learn LFU."""
-    return int(2 * log2(1 + 8 * record.heat * history.fading ** (history.now - record.last)))
+    return int(2 * log2(1 + 8 * record.heat * history.fading ** (2 ** (record.level / 2))))
 
 
 def gap_and_age(record: Record, history: History) -> Hashable:
-    """It can learn that a page is due."""
-    return record.gap.bit_length(), (history.now - record.last).bit_length()
+    """It can learn when a page is due."""
+    return record.gap.bit_length(), (record.level + 1) // 2
 
 
 def pace_and_heat(record: Record, history: History) -> Hashable:
@@ -119,33 +126,41 @@ def pace_and_heat(record: Record, history: History) -> Hashable:
     return record.gap and 1 + int(record.pace), int(1 + 2 * record.heat).bit_length()
 
 
-def wait_after(context: int) -> Feature:
-    """The Markov part: how long the page took to come, when this context last occurred."""
-
-    def wait(record: Record, history: History) -> int:
-        then = history.echoes[context]
-        if then is None or record.last <= then:
-            return 0
-        took = record.times[bisect_right(record.times, then)] - then
-        return (took * took).bit_length()
-
-    return wait
+def wait(record: Record, history: History) -> Hashable:
+    """The Markov part: how long the page took to come after the echo, or 0 if it has not come."""
+    length, then = history.echo
+    took = record.times[bisect_right(record.times, then)] - then if record.last > then else 0
+    return length, (took * took).bit_length()
 
 
-def identity(record: Record, history: History) -> int:
+def identity(record: Record, history: History) -> Hashable:
     """It can learn a page's own habits."""
-    return record.first % history.horizon
+    return record
 
 
-def cohort(record: Record, history: History) -> int:
+def cohort(record: Record, history: History) -> Hashable:
     """Pages that first came together, such as those of one file, tend to behave alike."""
     return record.first % history.horizon // 32
 
 
+Feature = Callable[[Record, History], Hashable]
 FEATURES: dict[str, list[Feature]] = {
-    "age": [age],
+    "age": [age, oldest],
     "frequency": [hits_and_age, heat],
     "period": [gap_and_age, pace_and_heat],
-    "context": [wait_after(context) for context in range(len(CONTEXTS))],
+    "context": [wait],
     "identity": [identity, cohort],
 }
+#: These are asked again only when a page has been requested, or its age has entered a new bin.
+STEADY = {age, hits_and_age, heat, gap_and_age, pace_and_heat, identity, cohort}
+
+
+def first_weights(feature: Feature, k: int) -> dict[Hashable, float]:
+    """The guess before any race: old pages lose, and history repeats. Other weights start at 0."""
+    if feature is wait:
+        levels = [(k * k).bit_length() + 6, *range(1, 64)]  # one that has not come is 8k away
+        slopes = zip(CONTEXTS, (-0.3, -0.2, -0.1), strict=True)
+        return {(n, i): slope * level for n, slope in slopes for i, level in enumerate(levels)}
+    if feature is age:
+        return {level: -0.1 * level for level in range(1, 64)}
+    return {True: -2.5} if feature is oldest else {}

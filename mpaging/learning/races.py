@@ -8,22 +8,29 @@ moves the weights. HALP (Song and others, 2023) learns evictions from pairs in t
 """
 
 import random
-from collections import OrderedDict, defaultdict
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections import defaultdict, deque
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence, Set
 from dataclasses import dataclass
-from math import fsum, isqrt, sqrt, tanh
+from math import isqrt, sqrt, tanh
+from typing import Any
 
-from mpaging.learning.features import FEATURES, Feature, History, Record, age
+from mpaging.errors import Setting
+from mpaging.learning.features import (
+    FEATURES,
+    STEADY,
+    Feature,
+    History,
+    Record,
+    age,
+    first_weights,
+    identity,
+)
 from mpaging.pages import Page
 from mpaging.policies.base import Policy
 
-RATE, CAUTION = 0.1, 0.5  # AdaGrad's rate, and the sum of squared errors that it starts from
-DRAWN, KEPT = 8, 4  # candidates drawn at random, and kept from the last miss
-OPEN = 64  # a race is given up when this many times k more have started
-
+RATE, CAUTION = 0.08, 0.5  # AdaGrad's rate, and the sum of squared errors that it starts from
+DRAWN, KEPT = 12, 5  # the candidates drawn at random, and those kept from the last miss
 AGES = sorted({isqrt((1 << level) - 1) + 1 for level in range(63)})  # the least in each bin
-
-Watcher = Callable[[int, float, bool, dict[int, float]], object]
 
 
 @dataclass(slots=True)
@@ -34,8 +41,9 @@ class Cell:
     squares: float = CAUTION
 
 
-#: A page's score, its record, and the cells that gave the score.
-Runner = tuple[float, Record, tuple[Cell, ...]]
+Runner = tuple[float, int, Record, list[Cell]]  # a page's score, last request, record and bins
+Race = list[Any]  # two runners and the evictions before it began; emptied once it is decided
+Watcher = Callable[[int, float, bool, dict[int, float]], object]
 
 
 def chance(lead: float) -> float:
@@ -43,94 +51,120 @@ def chance(lead: float) -> float:
     return (1 + tanh(lead / 2)) / 2
 
 
-def learn(winner: Sequence[Cell], loser: Sequence[Cell]) -> None:
+def learn(winner: list[Cell], loser: list[Cell], importance: float) -> None:
     """One step of AdaGrad on the logistic loss."""
+    pairs = [pair for pair in zip(winner, loser, strict=True) if pair[0] is not pair[1]]
     lead = 0.0
-    for up, down in zip(winner, loser, strict=True):
+    for up, down in pairs:
         lead += up.weight - down.weight
-    error = 1 - chance(lead)
+    error = importance * chance(-lead)
     step, square = RATE * error, error * error
-    for up, down in zip(winner, loser, strict=True):
-        if up is not down:
-            up.squares += square
-            up.weight += step / sqrt(up.squares)
-            down.squares += square
-            down.weight -= step / sqrt(down.squares)
+    for up, down in pairs:
+        up.squares += square
+        up.weight += step / sqrt(up.squares)
+        down.squares += square
+        down.weight -= step / sqrt(down.squares)
 
 
 class Memory:
     """All that changes in one run."""
 
     def __init__(self, features: list[Feature], k: int, now: int, seed: float) -> None:
-        self.history, self.coins = History(k, now), random.Random(seed)
         self.tables: dict[Feature, dict[Hashable, Cell]] = {f: defaultdict(Cell) for f in features}
-        if age in self.tables:  # old pages score low, so it starts as LRU
-            self.tables[age].update({level: Cell(-0.1 * level) for level in range(1, 64)})
-        self.slots: list[Record] = []  # the cache, to draw from
-        self.places: OrderedDict[Record, int] = OrderedDict()  # its slots, least recent first
-        self.drawn: list[int] = []
-        self.kept: list[Record] = []
-        self.ranked: tuple[tuple[int, Page], list[Runner]] | None = None
-        self.started = 0
-        self.races: OrderedDict[int, tuple[Runner, Runner]] = OrderedDict()  # the open ones
-        self.entered: dict[Page, dict[int, None]] = defaultdict(dict)  # each page's open races
+        for f, table in self.tables.items():
+            table.update({key: Cell(weight) for key, weight in first_weights(f, k).items()})
+        self.steady = [(f, table) for f, table in self.tables.items() if f in STEADY]
+        self.changing = [(f, table) for f, table in self.tables.items() if f not in STEADY]
+        self.history = History(k, now, self.tables.get(identity, {}))
+        self.coins, self.evictions = random.Random(int(seed * 2**53)), 0
+        self.sample: list[Record] = []
+        self.ranked: tuple[object, list[Runner]] = None, []
+        self.races: dict[Page, list[Race]] = defaultdict(list)
+        self.older: dict[Page, list[Race]] = {}
+        self.newcomers: deque[tuple[int, Race]] = deque()
 
     def rank(self, request: Page) -> list[Runner]:
         """The candidates for eviction, lowest score first. Asking changes no later choice."""
-        history, slots = self.history, self.slots
-        if self.ranked and self.ranked[0] == (history.now, request):
+        history, now, runners = self.history, self.history.now, []
+        if self.ranked[0] == (now, request):
             return self.ranked[1]
-        if len(slots) <= 16:
-            records = list(self.places)
-        else:
-            newest = reversed(self.places)
-            chosen = [next(iter(self.places)), *self.kept, *(slots[i] for i in self.drawn)]
-            records = list(dict.fromkeys([*chosen, next(newest), next(newest)]))
         history.look_back(request)
-        tables = self.tables.items()
-        columns = [[table[f(record, history)] for record in records] for f, table in tables]
-        runners = [
-            (fsum([cell.weight for cell in cells]), record, cells)
-            for record, cells in zip(records, zip(*columns, strict=True), strict=True)
-        ]
-        runners.sort(key=lambda runner: (runner[0], runner[1].last))
-        self.ranked = (history.now, request), runners
+        records: Iterable[Record] = history.cache
+        if len(history.cache) > DRAWN + KEPT + 3:
+            newest = reversed(history.cache)
+            records = dict.fromkeys([history.oldest, next(newest), next(newest), *self.sample])
+        for record in records:
+            elapsed = now - record.last
+            if (level := (elapsed * elapsed).bit_length()) != record.level:
+                record.level = level
+                record.cells = [table[f(record, history)] for f, table in self.steady]
+            cells, score = record.cells.copy(), 0.0
+            for f, table in self.changing:
+                cells.append(table[f(record, history)])
+            for cell in cells:
+                score += cell.weight
+            runners.append((score, record.last, record, cells))
+        runners.sort()
+        self.ranked = (now, request), runners
         return runners
 
-    def start_races(self, runners: list[Runner]) -> None:
-        size, toss = len(runners), self.coins.random
-        a, b, c, d, e = (int(size * toss()) for _ in range(5))
-        for i, j in (0, 1 % size), (0, a), (b, c), (d, e):
-            if i != j:
-                self.started += 1
-                self.races[self.started] = runners[i], runners[j]
-                self.entered[runners[i][1].page][self.started] = None
-                self.entered[runners[j][1].page][self.started] = None
-                if len(self.races) > OPEN * self.history.k:
-                    self.close(next(iter(self.races)))
+    def start_races(self, request: Page, victim: Page) -> None:
+        """Race the lowest scorer against the next two and a random page, and a random pair."""
+        runners, history, toss = self.rank(request), self.history, self.coins.random
+        n, slots = len(runners), history.slots
+        for i, j in (0, 1), (0, 2), (0, int(n * toss())), (int(n * toss()), int(n * toss())):
+            if i != j < n:
+                race, p, q = [runners[i], runners[j], self.evictions], runners[i][2], runners[j][2]
+                self.races[p.page].append(race)
+                self.races[q.page].append(race)
+                if p.count == q.count == 1:
+                    self.newcomers.append((history.now, race))
+        # Two new pages that both stay away hint at a long loop, in which the older comes first.
+        while self.newcomers and self.newcomers[0][0] < history.now - history.k:
+            if race := self.newcomers.popleft()[1]:
+                older, newer = race[:2] if race[0][1] < race[1][1] else race[1::-1]
+                learn(older[3], newer[3], 0.07)
+        self.evictions += 1
+        if self.evictions % (6 * history.k) == 0:  # give up the races that have run longest
+            self.races, self.older = defaultdict(list), self.races
+        sample = [runner[2] for runner in runners[: KEPT + 1]]
+        sample += [slots[int(len(slots) * toss())] for _ in range(DRAWN)]
+        gone = history.records[victim]
+        self.sample = [record for record in sample if record is not gone]
 
-    def close(self, race: int) -> tuple[Runner, Runner]:
-        pair = self.races.pop(race)
-        for _, record, _ in pair:
-            entered = self.entered[record.page]
-            del entered[race]
-            if not entered:
-                del self.entered[record.page]
-        return pair
+    def decide(self, race: Race, request: Page, watch: Watcher | None) -> None:
+        first, second, began = race
+        race.clear()
+        won = first[2].page == request
+        winner, loser = (first, second) if won else (second, first)
+        # The longer both stayed away, the less it mattered which was kept.
+        learn(winner[3], loser[3], 1 / (1 + (self.evictions - began) / self.history.k))
+        if watch:
+            table = self.tables.get(age)
+            ages = {n: table[(n * n).bit_length()].weight for n in AGES} if table else {}
+            watch(self.history.now, chance(first[0] - second[0]), won, ages)
 
-    def admit(self, request: Page, victim: Page | None) -> None:
-        history, place = self.history, len(self.slots)
-        if victim is not None:
-            place = self.places.pop(history.records[victim])
-            history.evict(history.records[victim])
-        record = history.add(request)
-        if record in self.places:
-            self.places.move_to_end(record)
-        else:
-            self.places[record] = place
-            self.slots[place : place + 1] = [record]
-            size, toss = len(self.slots), self.coins.random
-            self.drawn = [int(size * toss()) for _ in range(DRAWN)]
+
+def _check_features(features: Any) -> tuple[str | Feature, ...]:
+    if isinstance(features, Set | Mapping):
+        raise ValueError("Give the features to use as a list, such as ['age', 'context'].")
+    several = isinstance(features, Iterable) and not isinstance(features, str)
+    listed = tuple(features) if several else (features,)
+    if not listed:
+        raise ValueError("features is empty. Give at least one, such as ['age'].")
+    for each in listed:
+        if not callable(each) and each not in tuple(FEATURES):
+            raise ValueError(
+                f"{each!r} is not a feature. Choose from {', '.join(FEATURES)}, "
+                "or give a function feature(record, history)."
+            )
+    return listed
+
+
+def _check_watch(watch: Watcher | None) -> Watcher | None:
+    if watch is not None and not callable(watch):
+        raise ValueError(f"watch must be a function of (time, alpha, won, ages), not {watch!r}.")
+    return watch
 
 
 class RaceLearner(Policy):
@@ -177,52 +211,35 @@ class RaceLearner(Policy):
 
     FEATURES = tuple(FEATURES)
     _never_exact = "its weights never repeat, and it tosses its own coins"
+    features, watch = Setting(_check_features), Setting(_check_watch)
 
     def __init__(
         self, features: Iterable[str | Feature] = FEATURES, watch: Watcher | None = None
     ) -> None:
-        alone = isinstance(features, str) or not isinstance(features, Iterable)
-        self.features, self.watch = (features,) if alone else tuple(features), watch
-        self._functions: list[Feature] = []
-        for each in self.features:
-            if not (callable(each) or each in self.FEATURES):
-                raise ValueError(
-                    f"{each!r} is not a feature. Choose from {', '.join(self.FEATURES)}, "
-                    "or give a function feature(record, history)."
-                )
-            self._functions += [each] if callable(each) else FEATURES[each]
-        if not self.features:
-            raise ValueError("features is empty. Give at least one, such as ['age'].")
-        if not (watch is None or callable(watch)):
-            raise ValueError(
-                f"watch must be a function of (time, alpha, won, ages), not {watch!r}."
-            )
+        self.features, self.watch = features, watch
 
     def __repr__(self) -> str:
         names = [getattr(each, "__name__", each) for each in self.features]
         return f"RaceLearner({'' if self.features == self.FEATURES else names})"
 
     def start(self, cache: Sequence[Page], k: int) -> Memory:
-        memory = Memory(self._functions, k, -len(cache), self.coins().random())
+        groups = [[each] if callable(each) else FEATURES[each] for each in self.features]
+        memory = Memory([f for each in groups for f in each], k, -len(cache), self.coins().random())
         for page in cache:
-            memory.admit(page, None)
+            memory.history.add(page, None)
         return memory
 
     def victim(self, memory: Memory, cache: Sequence[Page], request: Page) -> Page:
-        return memory.rank(request)[0][1].page
+        for runner in memory.rank(request):
+            if runner[2].page in cache:  # a policy that wraps this one may hold some pages back
+                return runner[2].page
+        return next(record.page for record in memory.history.cache if record.page in cache)
 
     def update(self, memory: Memory, request: Page, victim: Page | None) -> Memory:
         if victim is not None:
-            runners = memory.rank(request)
-            memory.start_races(runners)
-            memory.kept = [each for _, each, _ in runners[: KEPT + 1] if each.page != victim]
-        for race in [*memory.entered.get(request, ())]:
-            first, second = memory.close(race)
-            won = first[1].page == request
-            learn(*((first[2], second[2]) if won else (second[2], first[2])))
-            if self.watch:
-                table = memory.tables.get(age, {})
-                ages = {n: table[(n * n).bit_length()].weight for n in AGES if table}
-                self.watch(memory.history.now, chance(first[0] - second[0]), won, ages)
-        memory.admit(request, victim)
+            memory.start_races(request, victim)
+        for race in (*memory.older.pop(request, ()), *memory.races.pop(request, ())):
+            if race:
+                memory.decide(race, request, self.watch)
+        memory.history.add(request, victim)
         return memory
