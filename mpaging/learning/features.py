@@ -7,7 +7,8 @@ keeps one weight for each bin, so a feature should have few: most take a logarit
 from bisect import bisect_right
 from collections import OrderedDict, deque
 from collections.abc import Callable, Hashable
-from math import log2
+from dataclasses import dataclass
+from math import floor, log2
 from typing import Any
 
 from mpaging.pages import Page
@@ -15,17 +16,22 @@ from mpaging.pages import Page
 CONTEXTS = (16, 4, 1)  # a context is the last so many requests
 
 
+@dataclass(slots=True, eq=False)
 class Record:
     """What is known of one page. Times count requests."""
 
-    def __init__(self, page: Page, now: int) -> None:
-        self.page, self.first, self.last = page, now, now  # its first request, and its latest
-        self.times: list[int] = []  # all its requests within the horizon
-        self.count = self.hits = 0  # how many it has had in all, and since it was loaded
-        self.gap, self.pace = 0, 0.0  # its last gap between two, and a running mean of log₂ gap
-        self.heat = 0.0  # its count as of `last`, with old requests fading
-        self.slot = self.level = 0  # its place in the cache, and its age's bin when last scored
-        self.cells: Any = None  # where its steady features then put it
+    page: Page
+    first: int  # the time of its first request
+    last: int  # and of its latest
+    times: list[int]  # and of all that are within the horizon
+    count: int = 0  # its requests
+    hits: int = 0  # its requests since it was loaded
+    gap: int = 0  # between its last two requests
+    pace: float = 0.0  # a running mean of log₂ gap
+    heat: float = 0.0  # its count as of `last`, with old requests fading
+    slot: int = 0  # its place in the cache
+    level: int = 0  # the bin of its age when it was last scored, or 0 to have it looked up again
+    cells: Any = None  # the bins that its steady features then gave
 
 
 class History:
@@ -37,6 +43,7 @@ class History:
         self.records: dict[Page, Record] = {}
         self.cache: OrderedDict[Record, None] = OrderedDict()  # least recently used first
         self.slots: list[Record] = []  # the cache again, to draw from
+        self.oldest: Any = None
         self._habits = habits  # the table of `identity`, whose bins go with their records
         self._recent: tuple[int, ...] = ()
         self._seen: dict[int, int] = {}  # when each context last occurred
@@ -45,7 +52,9 @@ class History:
 
     def look_back(self, request: Page) -> None:
         """Find the `echo`: the longest context ending in `request` that has occurred, and when."""
-        self.oldest, self.echo = next(iter(self.cache)), (0, self.now)
+        self.echo = 0, self.now
+        if (first := next(iter(self.cache))) is not self.oldest:
+            self.oldest, first.level = first, 0
         if request in self.records:
             recent = (self.records[request].first, *self._recent)
             for length in CONTEXTS:
@@ -64,7 +73,7 @@ class History:
             record.gap = now - record.last
             record.pace += (log2(record.gap) - record.pace) / min(record.count, 3)
         else:
-            record = self.records[request] = Record(request, now)
+            record = self.records[request] = Record(request, now, now, [])
         if record in self.cache:
             self.cache.move_to_end(record)
             record.hits += 1
@@ -108,12 +117,12 @@ def oldest(record: Record, history: History) -> Hashable:
 
 def hits_and_age(record: Record, history: History) -> Hashable:
     """It can learn that a page which is not soon used again never will be."""
-    return min(record.hits, 8).bit_length(), (record.level + 1) // 2
+    return record.hits.bit_length() if record.hits < 8 else 4, (record.level + 1) // 2
 
 
 def heat(record: Record, history: History) -> Hashable:
     """It can learn LFU."""
-    return int(2 * log2(1 + 8 * record.heat * history.fading ** (2 ** (record.level / 2))))
+    return floor(2 * log2(1 + 8 * record.heat * history.fading ** (2 ** (record.level / 2))))
 
 
 def gap_and_age(record: Record, history: History) -> Hashable:
@@ -123,13 +132,15 @@ def gap_and_age(record: Record, history: History) -> Hashable:
 
 def pace_and_heat(record: Record, history: History) -> Hashable:
     """It can tell a burst of requests from a steady stream."""
-    return record.gap and 1 + int(record.pace), int(1 + 2 * record.heat).bit_length()
+    return record.gap and 1 + floor(record.pace), floor(1 + 2 * record.heat).bit_length()
 
 
 def wait(record: Record, history: History) -> Hashable:
     """The Markov part: how long the page took to come after the echo, or 0 if it has not come."""
     length, then = history.echo
-    took = record.times[bisect_right(record.times, then)] - then if record.last > then else 0
+    if record.last <= then:
+        return length, 0
+    took = record.times[bisect_right(record.times, then)] - then
     return length, (took * took).bit_length()
 
 
@@ -151,8 +162,8 @@ FEATURES: dict[str, list[Feature]] = {
     "context": [wait],
     "identity": [identity, cohort],
 }
-#: These are asked again only when a page has been requested, or its age has entered a new bin.
-STEADY = {age, hits_and_age, heat, gap_and_age, pace_and_heat, identity, cohort}
+#: These are asked again only when a page is requested, becomes the oldest, or ages by a bin.
+STEADY = {age, oldest, hits_and_age, heat, gap_and_age, pace_and_heat, identity, cohort}
 
 
 def first_weights(feature: Feature, k: int) -> dict[Hashable, float]:

@@ -11,7 +11,8 @@ import random
 from collections import defaultdict, deque
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence, Set
 from dataclasses import dataclass
-from math import isqrt, sqrt, tanh
+from math import floor, isqrt, sqrt, tanh
+from operator import itemgetter
 from typing import Any
 
 from mpaging.errors import Setting
@@ -29,7 +30,7 @@ from mpaging.pages import Page
 from mpaging.policies.base import Policy
 
 RATE, CAUTION = 0.08, 0.5  # AdaGrad's rate, and the sum of squared errors that it starts from
-DRAWN, KEPT = 12, 5  # the candidates drawn at random, and those kept from the last miss
+DRAWN, KEPT = 8, 4  # the candidates drawn at random, and those kept from the last miss
 AGES = sorted({isqrt((1 << level) - 1) + 1 for level in range(63)})  # the least in each bin
 
 
@@ -41,7 +42,7 @@ class Cell:
     squares: float = CAUTION
 
 
-Runner = tuple[float, int, Record, list[Cell]]  # a page's score, last request, record and bins
+Runner = tuple[float, Record, list[Cell]]  # a page's score, its record and its bins
 Race = list[Any]  # two runners and the evictions before it began; emptied once it is decided
 Watcher = Callable[[int, float, bool, dict[int, float]], object]
 
@@ -53,10 +54,11 @@ def chance(lead: float) -> float:
 
 def learn(winner: list[Cell], loser: list[Cell], importance: float) -> None:
     """One step of AdaGrad on the logistic loss."""
-    pairs = [pair for pair in zip(winner, loser, strict=True) if pair[0] is not pair[1]]
-    lead = 0.0
-    for up, down in pairs:
-        lead += up.weight - down.weight
+    lead, pairs = 0.0, []
+    for i, up in enumerate(winner):
+        if up is not (down := loser[i]):
+            lead += up.weight - down.weight
+            pairs.append((up, down))
     error = importance * chance(-lead)
     step, square = RATE * error, error * error
     for up, down in pairs:
@@ -77,7 +79,7 @@ class Memory:
         self.changing = [(f, table) for f, table in self.tables.items() if f not in STEADY]
         self.history = History(k, now, self.tables.get(identity, {}))
         self.coins, self.evictions = random.Random(int(seed * 2**53)), 0
-        self.sample: list[Record] = []
+        self.sample: list[int] = []  # the slots to look at next
         self.ranked: tuple[object, list[Runner]] = None, []
         self.races: dict[Page, list[Race]] = defaultdict(list)
         self.older: dict[Page, list[Race]] = {}
@@ -90,55 +92,54 @@ class Memory:
             return self.ranked[1]
         history.look_back(request)
         records: Iterable[Record] = history.cache
-        if len(history.cache) > DRAWN + KEPT + 3:
-            newest = reversed(history.cache)
-            records = dict.fromkeys([history.oldest, next(newest), next(newest), *self.sample])
+        if len(history.cache) > 20:
+            newest, sample = reversed(history.cache), map(history.slots.__getitem__, self.sample)
+            records = dict.fromkeys([history.oldest, next(newest), next(newest), *sample])
         for record in records:
             elapsed = now - record.last
             if (level := (elapsed * elapsed).bit_length()) != record.level:
-                record.level = level
-                record.cells = [table[f(record, history)] for f, table in self.steady]
+                record.level, record.cells = level, []
+                for f, table in self.steady:
+                    record.cells.append(table[f(record, history)])
             cells, score = record.cells.copy(), 0.0
             for f, table in self.changing:
                 cells.append(table[f(record, history)])
             for cell in cells:
                 score += cell.weight
-            runners.append((score, record.last, record, cells))
-        runners.sort()
+            runners.append((score, record, cells))
+        runners.sort(key=itemgetter(0))  # ties keep their order, which begins with LRU's choice
         self.ranked = (now, request), runners
         return runners
 
-    def start_races(self, request: Page, victim: Page) -> None:
+    def start_races(self, request: Page) -> None:
         """Race the lowest scorer against the next two and a random page, and a random pair."""
         runners, history, toss = self.rank(request), self.history, self.coins.random
-        n, slots = len(runners), history.slots
-        for i, j in (0, 1), (0, 2), (0, int(n * toss())), (int(n * toss()), int(n * toss())):
+        n, k = len(runners), history.k
+        for i, j in (0, 1), (0, 2), (0, floor(n * toss())), (floor(n * toss()), floor(n * toss())):
             if i != j < n:
-                race, p, q = [runners[i], runners[j], self.evictions], runners[i][2], runners[j][2]
+                race, p, q = [runners[i], runners[j], self.evictions], runners[i][1], runners[j][1]
                 self.races[p.page].append(race)
                 self.races[q.page].append(race)
                 if p.count == q.count == 1:
                     self.newcomers.append((history.now, race))
         # Two new pages that both stay away hint at a long loop, in which the older comes first.
-        while self.newcomers and self.newcomers[0][0] < history.now - history.k:
+        while self.newcomers and self.newcomers[0][0] < history.now - k:
             if race := self.newcomers.popleft()[1]:
-                older, newer = race[:2] if race[0][1] < race[1][1] else race[1::-1]
-                learn(older[3], newer[3], 0.07)
+                older, newer = race[:2] if race[0][1].last < race[1][1].last else race[1::-1]
+                learn(older[2], newer[2], 0.07)
         self.evictions += 1
-        if self.evictions % (6 * history.k) == 0:  # give up the races that have run longest
+        if self.evictions % (4 * k) == 0:  # give up the races that have run longest
             self.races, self.older = defaultdict(list), self.races
-        sample = [runner[2] for runner in runners[: KEPT + 1]]
-        sample += [slots[int(len(slots) * toss())] for _ in range(DRAWN)]
-        gone = history.records[victim]
-        self.sample = [record for record in sample if record is not gone]
+        self.sample = [runner[1].slot for runner in runners[1 : KEPT + 1]]
+        self.sample += [floor(k * toss()) for _ in range(DRAWN)]
 
     def decide(self, race: Race, request: Page, watch: Watcher | None) -> None:
         first, second, began = race
         race.clear()
-        won = first[2].page == request
+        won = first[1].page == request
         winner, loser = (first, second) if won else (second, first)
         # The longer both stayed away, the less it mattered which was kept.
-        learn(winner[3], loser[3], 1 / (1 + (self.evictions - began) / self.history.k))
+        learn(winner[2], loser[2], 1 / (1 + (self.evictions - began) / self.history.k))
         if watch:
             table = self.tables.get(age)
             ages = {n: table[(n * n).bit_length()].weight for n in AGES} if table else {}
@@ -231,13 +232,13 @@ class RaceLearner(Policy):
 
     def victim(self, memory: Memory, cache: Sequence[Page], request: Page) -> Page:
         for runner in memory.rank(request):
-            if runner[2].page in cache:  # a policy that wraps this one may hold some pages back
-                return runner[2].page
+            if runner[1].page in cache:  # a policy that wraps this one may hold some pages back
+                return runner[1].page
         return next(record.page for record in memory.history.cache if record.page in cache)
 
     def update(self, memory: Memory, request: Page, victim: Page | None) -> Memory:
         if victim is not None:
-            memory.start_races(request, victim)
+            memory.start_races(request)
         for race in (*memory.older.pop(request, ()), *memory.races.pop(request, ())):
             if race:
                 memory.decide(race, request, self.watch)
