@@ -174,4 +174,4 @@ def first_weights(feature: Feature, k: int) -> dict[Hashable, float]:
         return {(n, i): slope * level for n, slope in slopes for i, level in enumerate(levels)}
     if feature is age:
         return {level: -0.1 * level for level in range(1, 64)}
-    return {True: -2.5} if feature is oldest else {}
+    return {True: -3.0} if feature is oldest else {}

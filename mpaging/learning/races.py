@@ -123,10 +123,10 @@ class Memory:
                 if p.count == q.count == 1:
                     self.newcomers.append((history.now, race))
         # Two new pages that both stay away hint at a long loop, in which the older comes first.
-        while self.newcomers and self.newcomers[0][0] < history.now - k:
+        while self.newcomers and self.newcomers[0][0] < history.now - k // 4 - 32:
             if race := self.newcomers.popleft()[1]:
                 older, newer = race[:2] if race[0][1].last < race[1][1].last else race[1::-1]
-                learn(older[2], newer[2], 0.07)
+                learn(older[2], newer[2], 0.1)
         self.evictions += 1
         if self.evictions % (4 * k) == 0:  # give up the races that have run longest
             self.races, self.older = defaultdict(list), self.races
@@ -171,7 +171,8 @@ def _check_watch(watch: Watcher | None) -> Watcher | None:
 class RaceLearner(Policy):
     """Learn, as it runs, which of two pages will be requested first (Chapter 12).
 
-    It needs no chain and no training, and it starts as LRU. Its coins follow the run's seed.
+    It needs no chain and no training, and it starts as LRU. Its coins follow the run's seed. It
+    remembers at most 512·k requests and 32·k races, however long the trace.
 
     Parameters
     ----------
