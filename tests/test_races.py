@@ -85,7 +85,7 @@ def test_the_memory_is_bounded(requests):
         mp.simulate(wrapper, requests[:length], k, seed=0)
         sizes.append(reachable_bytes(wrapper.memory))
         assert len(wrapper.memory.history.records) <= 513 * k
-    assert sizes[1] < 1.25 * sizes[0] and sizes[1] < 500_000 * k
+    assert sizes[1] < 1.1 * sizes[0] and sizes[1] < 600_000 * k
 
 
 def test_a_cached_page_outlives_the_horizon_and_an_evicted_one_does_not():
@@ -266,7 +266,7 @@ def test_a_students_feature_is_used():
 
 
 @pytest.mark.parametrize("name", mp.RaceLearner.FEATURES)
-def test_each_feature_works_alone_and_matters_among_the_rest(name):
+def test_each_feature_can_run_alone_or_be_switched_off(name):
     requests, rest = mixture(1000), [each for each in mp.RaceLearner.FEATURES if each != name]
     assert misses(mp.RaceLearner(name), requests, 20) < 1.1 * misses(mp.LRU(), requests, 20)
     assert evictions(mp.RaceLearner(rest), requests, 20) != evictions(

@@ -75,15 +75,15 @@ class Memory:
         self.tables: dict[Feature, dict[Hashable, Cell]] = {f: defaultdict(Cell) for f in features}
         for f, table in self.tables.items():
             table.update({key: Cell(weight) for key, weight in first_weights(f, k).items()})
-        self.steady = [(f, table) for f, table in self.tables.items() if f in STEADY]
-        self.changing = [(f, table) for f, table in self.tables.items() if f not in STEADY]
+        self.steady = [item for item in self.tables.items() if item[0] in STEADY]
+        self.changing = [item for item in self.tables.items() if item[0] not in STEADY]
         self.history = History(k, now, self.tables.get(identity, {}))
         self.coins, self.evictions = random.Random(int(seed * 2**53)), 0
         self.sample: list[int] = []  # the slots to look at next
         self.ranked: tuple[object, list[Runner]] = None, []
-        self.races: dict[Page, list[Race]] = defaultdict(list)
-        self.older: dict[Page, list[Race]] = {}
-        self.newcomers: deque[tuple[int, Race]] = deque()
+        self.races: dict[Page, list[Race]] = defaultdict(list)  # each page's latest races
+        self.older: dict[Page, list[Race]] = {}  # and the batch before them
+        self.newcomers: deque[tuple[int, Race]] = deque()  # races of pages requested only once
 
     def rank(self, request: Page) -> list[Runner]:
         """The candidates for eviction, lowest score first. Asking changes no later choice."""
@@ -92,7 +92,7 @@ class Memory:
             return self.ranked[1]
         history.look_back(request)
         records: Iterable[Record] = history.cache
-        if len(history.cache) > 20:
+        if len(history.cache) > 20:  # too many to score them all
             newest, sample = reversed(history.cache), map(history.slots.__getitem__, self.sample)
             records = dict.fromkeys([history.oldest, next(newest), next(newest), *sample])
         for record in records:
@@ -117,7 +117,8 @@ class Memory:
         n, k = len(runners), history.k
         for i, j in (0, 1), (0, 2), (0, floor(n * toss())), (floor(n * toss()), floor(n * toss())):
             if i != j < n:
-                race, p, q = [runners[i], runners[j], self.evictions], runners[i][1], runners[j][1]
+                race: Race = [runners[i], runners[j], self.evictions]
+                p, q = runners[i][1], runners[j][1]
                 self.races[p.page].append(race)
                 self.races[q.page].append(race)
                 if p.count == q.count == 1:
