@@ -1,6 +1,7 @@
 """The end of Chapter 3: the four cases of the swap lemma, and regret beside its bound."""
 
 import mpaging as mp
+from mpaging import plain
 from mpaging.widgets import Choice, Explorer, Frame, Slider, Steps, table
 from mpaging.widgets.bars import bar_chart
 from mpaging.widgets.drawing import Drawing
@@ -83,12 +84,10 @@ def true_regret() -> Explorer:
     }
 
     def draw(chain: mp.MarkovChain, missed: int, left: int) -> Frame:
-        onward = mp.MarkovChain(chain.matrix, initial=chain.matrix[missed])
-        opt = mp.Optimal(onward, 3, left)
+        pages = {0, 1, 2, 3}
         values = {
-            p: round(mp.expected_misses(opt, onward, 3, left, sorted({0, 1, 2, 3} - {p})), 12)
-            for p in range(4)
-            if p != missed
+            p: float(plain.optimal_cost(chain.matrix, pages - {p}, missed, left))
+            for p in sorted(pages - {missed})
         }
         q = min(values, key=values.__getitem__)
         alpha, bars, shares = chain.precedence(missed), [], [0.0]
