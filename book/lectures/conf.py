@@ -53,4 +53,6 @@ revealjs_script_conf = {
     "slideNumber": "c/t",
     "transition": "none",
     "defaultTiming": 60,  # turns on the pacing clock of the speaker view
+    "pdfSeparateFragments": False,  # a handout has one page for each slide
+    "pdfMaxPagesPerSlide": 1,
 }

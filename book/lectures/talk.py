@@ -9,14 +9,18 @@
 - A block `:::{notes} 2` holds the speaker's notes, for a slide of 2 minutes.
 - A cell tagged `beside` stands to the right of the text that follows it.
   The tag `strip` makes a picture shallow, and `stacked` puts two in a column.
+- A block `{borrow} 1-model` repeats slides of that deck, with a title on each line.
 """
 
 from docutils import nodes
 from docutils.parsers.rst.roles import CustomRole, generic_custom_role
+from sphinx.errors import ExtensionError
+from sphinx.transforms.post_transforms import SphinxPostTransform
 from sphinx.util.docutils import SphinxDirective
 from sphinx_revealjs.nodes import revealjs_section
 
 PAUSE = ". . ."
+SLIDES = nodes.section | nodes.compound  # a compound stands for borrowed slides
 
 
 class Notes(SphinxDirective):
@@ -27,14 +31,42 @@ class Notes(SphinxDirective):
 
     def run(self):
         minutes = float(self.arguments[0])
-        clock = self.env.temp_data.get("clock", 0)
-        self.env.temp_data["clock"] = clock + minutes
-        timing = f"{minutes:g} min, starting {clock:g} min into the lecture."
         notes = nodes.container(is_div=True, classes=["notes"])
-        for text in [timing, *"\n".join(self.content).split("\n\n")]:
+        notes += nodes.paragraph(minutes=minutes)
+        for text in "\n".join(self.content).split("\n\n"):
             notes += nodes.paragraph(text=text)
         pace = revealjs_section(**{"data-timing": round(60 * minutes)})
         return [pace, notes]
+
+
+class Borrow(SphinxDirective):
+    required_arguments = 1
+    has_content = True
+
+    def run(self):
+        [deck] = self.arguments
+        self.env.note_dependency(f"{deck}.ipynb")
+        return [nodes.compound(deck=deck, titles=list(self.content))]
+
+
+class Assemble(SphinxPostTransform):
+    """Fetch the borrowed slides, and then work out when each slide starts."""
+
+    default_priority = 1  # before myst-nb turns the cells' outputs into HTML
+
+    def run(self):
+        for loan in list(self.document.findall(nodes.compound)):
+            deck = self.env.get_doctree(loan["deck"])
+            slides = {s[0].astext(): s for s in deck.findall(nodes.section)}
+            if missing := [t for t in loan["titles"] if t not in slides]:
+                raise ExtensionError(f"{loan['deck']} has no slides {missing}")
+            loan.replace_self([slides[t].deepcopy() for t in loan["titles"]])
+        clock = 0
+        for line in self.document.findall(nodes.paragraph):
+            if minutes := line.get("minutes"):
+                when = f"{minutes:g} min, starting {clock:g} min into the lecture."
+                line += nodes.Text(when)
+                clock += minutes
 
 
 def add_steps(app, doctree):
@@ -44,13 +76,13 @@ def add_steps(app, doctree):
     for slide in doctree.findall(nodes.section):
         content, slide.children = slide.children, []
         step = slide
-        if any(isinstance(node, nodes.section) for node in content):
+        if any(isinstance(node, SLIDES) for node in content):
             content[0]["classes"].append("opening")
         for node in content:
             if isinstance(node, nodes.paragraph) and node.rawsource == PAUSE:
                 step = nodes.container(is_div=True, classes=["fragment"])
                 slide += step
-            elif isinstance(node, nodes.section | revealjs_section):
+            elif isinstance(node, SLIDES | revealjs_section):
                 slide += node
             elif "notes" in node.get("classes", ()):
                 # Outside any step, or they would show during that step alone.
@@ -65,5 +97,7 @@ def setup(app):
     credit = CustomRole("credit", generic_custom_role, {"class": ["credit"]})
     app.add_role("credit", credit)
     app.add_directive("notes", Notes)
+    app.add_directive("borrow", Borrow)
+    app.add_post_transform(Assemble)
     app.connect("doctree-read", add_steps)
     return {"parallel_read_safe": True}

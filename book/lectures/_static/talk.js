@@ -15,3 +15,8 @@ document.addEventListener("keydown", (event) => {
   event.target.blur();
   action();
 }, { capture: true });
+
+// The title slide leads to reveal.js's layout for paper.
+document.querySelector(".slides h1")?.parentElement.insertAdjacentHTML("beforeend",
+  `<p class="handout">To print: <a href="?print-pdf">handout</a>, or
+   <a href="?print-pdf&showNotes=separate-page">with notes</a></p>`);
