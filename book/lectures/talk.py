@@ -20,7 +20,13 @@ from sphinx.util.docutils import SphinxDirective
 from sphinx_revealjs.nodes import revealjs_section
 
 PAUSE = ". . ."
-SLIDES = nodes.section | nodes.compound  # a compound stands for borrowed slides
+
+
+class Loan(nodes.Element):
+    """The place of some slides from another deck."""
+
+
+SLIDES = nodes.section | Loan
 
 
 class Notes(SphinxDirective):
@@ -46,7 +52,7 @@ class Borrow(SphinxDirective):
     def run(self):
         [deck] = self.arguments
         self.env.note_dependency(f"{deck}.ipynb")
-        return [nodes.compound(deck=deck, titles=list(self.content))]
+        return [Loan(deck=deck, titles=list(self.content))]
 
 
 class Assemble(SphinxPostTransform):
@@ -55,9 +61,9 @@ class Assemble(SphinxPostTransform):
     default_priority = 1  # before myst-nb turns the cells' outputs into HTML
 
     def run(self):
-        for loan in list(self.document.findall(nodes.compound)):
-            deck = self.env.get_doctree(loan["deck"])
-            slides = {s[0].astext(): s for s in deck.findall(nodes.section)}
+        for loan in list(self.document.findall(Loan)):
+            deck = self.env.get_doctree(loan["deck"]).findall(nodes.section)
+            slides = {s[0].astext().replace("\u2019", "'"): s for s in deck}
             if missing := [t for t in loan["titles"] if t not in slides]:
                 raise ExtensionError(f"{loan['deck']} has no slides {missing}")
             loan.replace_self([slides[t].deepcopy() for t in loan["titles"]])
