@@ -20,3 +20,9 @@ document.addEventListener("keydown", (event) => {
 document.querySelector(".slides h1")?.parentElement.insertAdjacentHTML("beforeend",
   `<p class="handout">To print: <a href="?print-pdf">handout</a>, or
    <a href="?print-pdf&showNotes=separate-page">with notes</a></p>`);
+
+// reveal.js calls itself an application, which stops a screen reader from reading it as a page.
+Reveal.on("ready", () => {
+  Reveal.getSlidesElement().removeAttribute("role");
+  Reveal.getRevealElement().setAttribute("role", "main");
+});
