@@ -70,7 +70,9 @@ class Assemble(SphinxPostTransform):
         clock = 0
         for line in self.document.findall(nodes.paragraph):
             if minutes := line.get("minutes"):
-                when = f"{minutes:g} min, starting {clock:g} min into the lecture."
+                when = (
+                    f"{minutes:g} min, starting {clock:g} min into the lecture."
+                )
                 line += nodes.Text(when)
                 clock += minutes
 
