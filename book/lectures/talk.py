@@ -9,7 +9,7 @@
 - A block `:::{notes} 2` holds the speaker's notes, for a slide of 2 minutes.
 - A cell tagged `beside` stands to the right of the text that follows it.
   The tag `strip` makes a picture shallow, and `stacked` puts two in a column.
-- A block `{borrow} 1-model` repeats slides of that deck, with a title on each line.
+- A block `{borrow} 1-model` repeats that deck's slides, one title a line.
 """
 
 from docutils import nodes
