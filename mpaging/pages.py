@@ -1,27 +1,91 @@
 """Pages, and the one door through which a reader's requests come in."""
 
 import operator
-from collections.abc import Collection, Hashable, Iterable, Iterator, Sequence
+import os
+import re
+import warnings
+from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping, Sequence
 from typing import Any, overload
 
 Page = Hashable
 
+SEPARATOR = re.compile(r"[,;|，、→]|->")
+
 
 def as_pages(pages: Iterable[Page], name: str) -> list[Page]:
-    """A list of pages, with NumPy's numbers turned into Python's."""
+    """A list of pages, from a sequence, an array, a table of one column or a reference string.
+
+    >>> as_pages("7, 0, 1", "requests"), as_pages("aba", "requests")
+    ([7, 0, 1], ['a', 'b', 'a'])
+    """
     given: Any = pages
+    named = isinstance(given, str) and not given.isalnum() and os.path.isfile(given)
+    if named or isinstance(given, os.PathLike):
+        raise ValueError(f"{name} takes pages, not a file. Write mp.read_trace(path).")
+    if isinstance(given, str):
+        return _typed(given.strip(), name)
+    if isinstance(given, Mapping) and name not in ("cache", "pages"):  # these need no order
+        raise ValueError(f"A dict is not a sequence of {name}. Pass one list, in order.")
+    if hasattr(type(given), "columns"):  # a DataFrame, which would iterate over its column names
+        if len(columns := list(given.columns)) != 1:
+            raise ValueError(
+                f"{name} is a table with the columns {columns[:8]}. "
+                "Choose the column that holds the pages, as in table['page']."
+            )
+        given = given[columns[0]]
     if type(given).__name__ == "ndarray" and given.ndim == 1 and given.dtype.kind in "iu":
         return list(given.tolist())  # integers need none of the checks below
     try:
-        listed: list[Page] = list(pages.tolist() if hasattr(pages, "tolist") else pages)
+        listed: list[Page] = list(given.tolist() if hasattr(given, "tolist") else given)
         distinct = set(listed)
     except TypeError as error:
         raise ValueError(
             f"{name} must be a flat sequence of pages, such as numbers or strings ({error})."
         ) from None
-    if None in distinct or any(map(operator.ne, distinct, distinct)):
-        raise ValueError(f"{name} holds None or NaN, which cannot name a page. Remove it.")
+    # pandas' NA is neither equal nor unequal to itself, so it is told by its type.
+    missing = {"NoneType", "NAType"} & {kind.__name__ for kind in set(map(type, distinct))}
+    if missing or any(map(operator.ne, distinct, distinct)):
+        raise ValueError(
+            f"{name} holds a missing value (None or NaN or <NA>), which cannot name a page. "
+            "Remove it."
+        )
     return listed
+
+
+def split_requests(text: str) -> list[str]:
+    """The words of a reference string. Between commas, a name may have blanks in it."""
+    text = re.sub(r"(?<=\d)\.$", "", text.strip()).strip("[](){}⟨⟩ ")
+    if re.fullmatch(r"('[^']*'[,\s]*+)++", text):  # as Python prints a list of names
+        return re.findall(r"'([^']*)'", text)
+    words, by_blanks = [], not SEPARATOR.search(text)
+    for line in filter(str.strip, text.splitlines()):
+        for cell in map(str.strip, SEPARATOR.split(line.strip().rstrip(",;"))):
+            words += (
+                cell.split() if by_blanks or re.fullmatch(r"[\d\s]+|\w(\s+\w)+", cell) else [cell]
+            )
+    return [word.strip("'\"") for word in words]
+
+
+def _typed(text: str, name: str) -> list[Page]:
+    """One page a word if the text has separators, and otherwise one a character."""
+    remedy = "Separate the pages with commas, or pass a list."
+    if not (SEPARATOR.search(text) or re.search(r"\s|^\[\w*\]$", text)):
+        if re.fullmatch(r"\w+([-./:]\w+)+", text):
+            doubt = f"Each character of {text[:30]!r} is read as a page, punctuation too."
+            warnings.warn(f"{doubt} {remedy} A file needs mp.read_trace.", stacklevel=4)
+        return list(text)
+    words = split_requests(text)
+    names = [word for word in words if not re.fullmatch(r"[-+]?\d+", word)]
+    if not names:
+        return list(map(int, words))
+    stray = [word for word in names if re.search(r"^=?$|\.\.\.|…|^[([]|[]):]$", word)]
+    if stray or 2 * len(names) < len(words):
+        odd = (stray or names)[0]
+        raise ValueError(f"{name} has {odd[:30]!r}, which is unlike its other pages. {remedy}")
+    if name == "requests" and text.split() == [*dict.fromkeys(words)] and max(map(len, words)) > 1:
+        doubt = f"Each word of {text[:30]!r} is read as a page, and none comes twice."
+        warnings.warn(f"{doubt} For one page a character, pass list(text).", stacklevel=4)
+    return list(words)
 
 
 class SortedCache(Sequence[Page]):

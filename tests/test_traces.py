@@ -7,14 +7,19 @@ import io
 import lzma
 import re
 import struct
+from contextlib import nullcontext
 
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from trace_files import oracle_general, reader
 
 from mpaging.errors import TooLargeError
 from mpaging.traces import source
+from mpaging.traces.layouts import LAYOUTS
 from mpaging.traces.read import read_trace
+
+pytestmark = pytest.mark.filterwarnings("error")
 
 PAGES = [17, 3, 1234, 3, 0, 56789, 17, 255, 171, 3, 1234, 17]
 NAMES = ["home", "café", "cart", "news", "home", "42", "cart", "/", "café", "home", "news", "cart"]
@@ -34,25 +39,12 @@ no line endI  0401b770,1
 
 @pytest.fixture(scope="module")
 def read(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("traces")
-
-    def save_and_read(content, name="trace", **options):
-        (folder / name).write_bytes(content.encode() if isinstance(content, str) else content)
-        return read_trace(folder / name, **options)
-
-    return save_and_read
+    return reader(tmp_path_factory.mktemp("traces"))
 
 
 def rows(pattern, values=PAGES, header=None):
     lines = [pattern.format(value, time=time) for time, value in enumerate(values)]
     return "".join(line + "\n" for line in [header, *lines] if line is not None)
-
-
-def oracle_general(pages):
-    def following(at):
-        return pages.index(pages[at], at + 1) + 1 if pages[at] in pages[at + 1 :] else -1
-
-    return b"".join(struct.pack("<IQIq", at, p, 1, following(at)) for at, p in enumerate(pages))
 
 
 def insert(text, line):
@@ -126,7 +118,11 @@ SPREADSHEET = {
 @pytest.mark.parametrize("kind", CLEAN)
 def test_a_file_reads_the_same_however_it_was_saved(read, kind, saved):
     text, options, pages = CLEAN[kind]
-    found = read(SAVED[saved](text), **options)
+    # Among names, a title or a separator could be one more name.
+    untitled = kind == "opaque" and "title" in saved
+    doubted = untitled or (pages == NAMES and saved in ("separators", "trailing comment"))
+    with pytest.warns(UserWarning, match="was skipped as a") if doubted else nullcontext():
+        found = read(SAVED[saved](text), **options)
     assert found == pages
     assert {type(page) for page in found} == {type(pages[0])}
 
@@ -238,12 +234,12 @@ def test_binary_formats(read, compress):
         (gzip.compress(b"1\n" * 99)[:-9], {}, "damaged or cut short"),
         (lzma.compress(b"1\n" * 99)[:-9], {}, "damaged or cut short"),
         ("1\n2\n".encode("utf-16")[:-1], {}, "utf-16 text is damaged"),
-        (b"\x28\xb5\x2f\xfd\0\0", {}, "zstd -d"),
+        (b"\x28\xb5\x2f\xfd\0\0", {}, "damaged or cut short"),
         (b"PK\x03\x04\0\0", {}, "save it as CSV"),
         ("", {}, "no requests"),
         ("# nothing\n*\n", {}, "no requests"),
         ("time,page\n", {}, "no requests"),
-        ("1\n", {"format": "json"}, "is one of text, .*int32be"),
+        ("1\n", {"format": "xml"}, "is one of text, .*int32be"),
         ("1\n", {"page_size": 0}, "--page-size.* at least 1"),
         ("1\n", {"column": -1}, "--column.* at least 0"),
         ("1\n", {"format": "opaque", "page_size": 2}, "no page size"),
@@ -305,15 +301,16 @@ def test_what_the_csv_module_writes_is_read_back(read, records, delimiter, spell
     assert read(text.getvalue(), column=2, page_size=page_size) == pages
 
 
+@pytest.mark.filterwarnings("ignore:In 'trace'")
 @settings(max_examples=400, deadline=None, derandomize=True)
 @given(
-    st.binary(max_size=50) | st.text('01ax.,; \t\n\n"#*\0\xa0', max_size=40),
+    st.binary(max_size=50) | st.text('01ax.,; \t\n\n"#*[]\0\xa0', max_size=40),
     st.sampled_from([None, 0, 1, "a"]),
-    st.sampled_from([None, "hex", "opaque", "lines", "lackey"]),
+    st.none() | st.sampled_from(list(LAYOUTS)),
 )
 def test_any_file_gives_pages_or_a_message(read, content, column, format):
     try:
         outcome = {type(page) for page in read(content, column=column, format=format)}
     except ValueError as error:
         outcome = bool(re.fullmatch(r"Cannot read 'trace': .*\.", str(error)))
-    assert outcome in ({int}, {str}, True)
+    assert outcome in ({int}, {str}, {tuple}, True)

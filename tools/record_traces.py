@@ -7,6 +7,7 @@ gives another trace, in which the change of phase may fall elsewhere.
 import argparse
 import gzip
 import random
+import re
 import shutil
 import subprocess
 import tempfile
@@ -16,7 +17,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from mpaging.traces.bundled import RECORDED_TRACES
-from mpaging.traces.lackey import ACCESS
+from mpaging.traces.layouts import LACKEY
 
 LENGTH = 40_000
 SEED = 1
@@ -57,7 +58,7 @@ def text_of(words: int) -> str:
 
 def excerpt(log: Iterable[str], kinds: str, page_size: int, skip: int, length: int) -> list[int]:
     """Cut requests out of lackey's log, and number their pages from 0 in order of address."""
-    accesses = filter(None, map(ACCESS.match, log))
+    accesses = filter(None, map(re.compile(LACKEY).match, log))
     touched = (int(access[2], 16) // page_size for access in accesses if access[1] in kinds)
     # Asking again for the page just used is a hit under every policy, so a run counts once.
     pages = [page for page, _ in islice(groupby(touched), skip, skip + length)]

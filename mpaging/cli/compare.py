@@ -1,14 +1,17 @@
 """Fit a Markov chain to the start of a trace. Then run each policy on the rest, from an empty
-cache, and print how often it missed."""
+cache, and print how often it missed. With --train 0, count the misses on the whole trace."""
 
 import argparse
 import json
 import os
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from functools import partial
 from pathlib import Path
+from typing import Any
+
+from tabulate import tabulate
 
 from mpaging.errors import whole_number
 from mpaging.learning.estimators import MAX_PAGES, fit
@@ -22,12 +25,24 @@ from mpaging.policies.recency import FIFO, LRU, Clock
 from mpaging.predictive.rules import Dominating
 from mpaging.simulation import Run, simulate
 from mpaging.traces.bundled import RECORDED_TRACES, recorded_trace
-from mpaging.traces.read import FORMATS, read_trace
+from mpaging.traces.layouts import LAYOUTS
+from mpaging.traces.read import read
+from mpaging.traces.reading import Reading
 
 SUMMARY = "compare learned and classical policies on a trace"
 
-UNTRAINED = {"lru": LRU, "fifo": FIFO, "clock": Clock, "lfu": LFU, "marker": Marker}
-POLICIES = (*UNTRAINED, "dominating", "hedge", "belady")
+#: To offer another policy, add it here and give it a line in curves.STYLES.
+UNTRAINED: dict[str, Callable[[], Policy]] = {
+    "lru": LRU,
+    "fifo": FIFO,
+    "clock": Clock,
+    "lfu": LFU,
+    "marker": Marker,
+    "belady": Belady,
+}
+TRAINED = ("dominating", "hedge")
+POLICIES = (*UNTRAINED, *TRAINED)
+DEFAULT_POLICIES = ("lru", "fifo", "clock", "lfu", "marker", *TRAINED, "belady")
 SIZES = (4, 8, 12, 16, 24, 32)
 DEFAULT_TRACE = "sqlite"
 
@@ -38,17 +53,17 @@ Results = dict[int, dict[str, int]]
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Declare the options. docs/command-line.md describes them."""
     add = parser.add_argument
-    add("trace", nargs="?", metavar="TRACE", help="a trace file (default: a recorded trace)")
+    add("trace", nargs="?", metavar="TRACE", help="a file, or - for standard input")
     add("-k", nargs="+", action="extend", help="cache sizes (default: a few from 4 to 32)")
     add("--column", help="the column that holds the page: a name, or an index from 0")
     add("--page-size", type=int, metavar="BYTES", help="read ids as addresses, in pages this big")
-    add("--format", help=f"one of {', '.join(FORMATS)} (default: found from the file)")
+    add("--format", help=f"one of {', '.join(LAYOUTS)} (default: found from the file)")
     add("--recorded", choices=list(RECORDED_TRACES), help="a trace that comes with the package")
     add(
         "--train",
         default="0.5",
         metavar="SHARE",
-        help="how much to learn from: a fraction, or a number of requests (default: 0.5)",
+        help="a fraction or a number of requests to learn from; 0 counts them all (default: 0.5)",
     )
     add(
         "--max-pages",
@@ -62,9 +77,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         nargs="+",
         choices=POLICIES,
         type=str.lower,
-        default=POLICIES,
         metavar="NAME",
-        help=f"any of {', '.join(POLICIES)} (default: all)",
+        help=f"any of {', '.join(POLICIES)} (default: {' '.join(DEFAULT_POLICIES)})",
     )
     add("--seed", type=int, default=0, help="for the policies' coins (default: 0)")
     add("--json", action="store_true", help="print JSON in place of the table")
@@ -77,15 +91,25 @@ def run(arguments: argparse.Namespace) -> None:
     seed = whole_number(arguments.seed, "--seed", 0)
     max_pages = whole_number(arguments.max_pages, "--max-pages", 2)
     picture = None if arguments.plot is None else _picture(arguments.plot)
-    name, requests = _requests(arguments)
+    reading = _read(arguments)
+    name, requests = reading.name, reading.requests
     cut = _training_length(arguments.train, len(requests))
     train, test = requests[:cut], requests[cut:]
     distinct = len(set(requests))
     sizes = sizes or [k for k in SIZES if k < distinct] or [max(distinct - 1, 1)]
-    names = list(dict.fromkeys(arguments.policies))
+    usual = [policy for policy in DEFAULT_POLICIES if cut or policy not in TRAINED]
+    names = list(dict.fromkeys(arguments.policies or usual))
+    learners = [policy for policy in names if policy in TRAINED]
+    if learners and not cut:
+        raise ValueError(
+            f"--train 0 leaves {learners[0]} nothing to learn from. "
+            "Leave it out of --policies, or raise --train."
+        )
+    for doubt in reading.doubts.values():
+        print(f"mpaging: warning: {doubt}", file=sys.stderr)
 
     learned = None
-    if {"dominating", "hedge"} & set(names):
+    if learners:
         learned = Dominating(fit(train, max_pages=max_pages), "equilibrium")
     results: Results = {}
     for done, k in enumerate(sizes, 1):
@@ -94,13 +118,19 @@ def run(arguments: argparse.Namespace) -> None:
         results[k] = _misses(names, learned, test, k, seed)
 
     seen = set(train)
-    facts = {
+    facts: dict[str, Any] = {
         "requests": len(requests),
         "pages": distinct,
         "train": len(train),
         "test": len(test),
         "unseen_requests": sum(page not in seen for page in test),
         "pooled_pages": len(seen) - max_pages + 1 if len(seen) > max_pages else 0,
+        "layout": reading.layout,
+        "column": reading.column,
+        "page_size": reading.page_size,
+        "skipped_lines": reading.skipped,
+        "first_requests": requests[:8],
+        "warnings": list(reading.doubts.values()),
     }
     if arguments.json:
         rows = [
@@ -110,7 +140,7 @@ def run(arguments: argparse.Namespace) -> None:
         ]
         print(json.dumps({"trace": name, **facts, "seed": seed, "results": rows}, indent=2))
     else:
-        print(*_heading(name, facts, learned is not None), "", *_table(results), sep="\n")
+        print(*_heading(name, facts, learned is not None), "", _table(results), sep="\n")
     if picture is not None:
         from mpaging.cli.curves import save_curves  # matplotlib is slow to import
 
@@ -140,8 +170,7 @@ def _misses(
     names: list[str], learned: Policy | None, test: Sequence[Page], k: int, seed: int
 ) -> dict[str, int]:
     serve = partial(simulate, requests=test, k=k, seed=seed)
-    policies: dict[str, Policy] = {name: make() for name, make in UNTRAINED.items()}
-    policies["belady"] = Belady()
+    policies = {name: UNTRAINED[name]() for name in names if name in UNTRAINED}
     if learned is not None:
         policies["dominating"] = _Replay(serve(learned))
         policies["hedge"] = Hedge(policies["dominating"], LRU())
@@ -151,7 +180,11 @@ def _misses(
 def _sizes(arguments: argparse.Namespace) -> list[int]:
     words = list(arguments.k or ())
     # In `compare -k 4 8 trace.txt`, -k swallows the file's name.
-    if arguments.trace is None and len(words) > 1 and os.path.exists(words[-1]):
+    if (
+        arguments.trace is None
+        and len(words) > 1
+        and (words[-1] == "-" or os.path.exists(words[-1]))
+    ):
         arguments.trace = None if words[-1].isdecimal() else words.pop()
     for word in words:
         if not (word.isdecimal() and int(word) > 0):
@@ -170,17 +203,17 @@ def _picture(name: str) -> Path:
     return path
 
 
-def _requests(arguments: argparse.Namespace) -> tuple[str, Sequence[Page]]:
+def _read(arguments: argparse.Namespace) -> Reading:
     if arguments.trace is None:
         if (arguments.column, arguments.page_size, arguments.format) != (None, None, None):
             raise ValueError("--column, --page-size and --format describe a file. Name a TRACE.")
         name = arguments.recorded or DEFAULT_TRACE
-        return f"{name} (recorded)", recorded_trace(name)
+        return Reading(f"{name} (recorded)", "text", 0, 1, recorded_trace(name))
     if arguments.recorded:
         raise ValueError("Give a TRACE or --recorded, not both.")
     page_size = 1 if arguments.page_size is None else arguments.page_size
-    requests = read_trace(arguments.trace, arguments.column, page_size, arguments.format)
-    return Path(arguments.trace).name, requests
+    path = None if arguments.trace == "-" else Path(os.path.expanduser(arguments.trace))
+    return read(path, arguments.column, page_size, arguments.format)
 
 
 def _training_length(word: str, total: int) -> int:
@@ -188,35 +221,39 @@ def _training_length(word: str, total: int) -> int:
         # Exact, so that 0.29 of 100 is 29. The float comes first to catch absurd exponents.
         share = Fraction(str(float(word)))
     except ValueError:
-        share = Fraction(0)
-    if not (0 < share < 1 or (share > 1 and share.denominator == 1)):
+        share = Fraction(-1)
+    if not (0 <= share < 1 or (share > 1 and share.denominator == 1)):
         raise ValueError(
-            "--train takes a fraction between 0 and 1, such as 0.7, or a number of requests "
-            f"from 2 up; not {word!r}."
+            "--train takes a fraction between 0 and 1, such as 0.7, a number of requests "
+            f"from 2 up, or 0 to count the whole trace; not {word!r}."
         )
     cut = int(share * total if share < 1 else share)
-    if not 0 < cut < total:
+    if share and not 0 < cut < total:
         raise ValueError(
             f"--train {word} leaves nothing to {'test on' if cut else 'learn from'}: the length "
-            f"of the trace is {total:,}. Change --train, or use a longer trace."
+            f"of the trace is {total:,}. Change --train; 0 counts the whole trace."
         )
     return cut
 
 
-def _heading(name: str, facts: dict[str, int], learned: bool) -> Iterator[str]:
+def _heading(name: str, facts: dict[str, Any], learned: bool) -> Iterator[str]:
     shown = name if name.isprintable() else ascii(name)
     yield f"{shown}: {facts['requests']:,} requests to {facts['pages']:,} pages."
+    how = [f"Read as {facts['layout']}"]
+    how += [] if facts["column"] is None else [f"column {facts['column']!r}"]
+    how += [] if facts["page_size"] == 1 else [f"page size {facts['page_size']:,}"]
+    yield f"{', '.join(how)}. Lines skipped: {facts['skipped_lines']:,}."
+    yield "First requests: " + ", ".join(f"{page!r:.60}" for page in facts["first_requests"])
     if learned:
         pooled = facts["pooled_pages"]
         note = f", with the {pooled:,} rarest pages pooled" if pooled else ""
         yield f"The chain is fitted to the first {facts['train']:,}{note}."
         yield f"Later requests to pages absent from those: {facts['unseen_requests']:,}."
-    yield f"Misses in the last {facts['test']:,} requests, from an empty cache:"
+    part = "the last" if facts["train"] else "all"
+    yield f"Misses in {part} {facts['test']:,} requests, from an empty cache:"
 
 
-def _table(results: Results) -> Iterator[str]:
+def _table(results: Results) -> str:
     rows = [["k", *next(iter(results.values()))]]
     rows += [[str(k), *(f"{count:,}" for count in row.values())] for k, row in results.items()]
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    for row in rows:
-        yield "  ".join(cell.rjust(width) for cell, width in zip(row, widths, strict=True))
+    return tabulate(rows, tablefmt="plain", stralign="right", disable_numparse=True)

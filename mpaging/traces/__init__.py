@@ -1,1 +1,1 @@
-"""Trace files: from bytes to lines, from lines to a column, from a column to pages."""
+"""From a trace file to a list of requests. Start with the table in layouts.py."""

@@ -53,4 +53,4 @@ def recorded_trace(name: str) -> list[int]:
             f"No recorded trace is called {name!r}. Choose from {', '.join(RECORDED_TRACES)}, "
             "or read a file of your own with read_trace."
         )
-    return [int(page) for page in read_trace(FOLDER / f"{name}.txt.gz")]
+    return read_trace(FOLDER / f"{name}.txt.gz", format="decimal")

@@ -1,139 +1,103 @@
-"""Telling the titles, column names and units at the top of a table from its first request."""
+"""The top of a table: where its requests start, and which column holds them."""
 
 import re
 from collections import Counter
 from collections.abc import Sequence
 
 from mpaging.traces.ids import HEX
-from mpaging.traces.rows import NUMBER, later_half, usual_width, width
+from mpaging.traces.reading import option, quote
+from mpaging.traces.rows import NUMBER
 
-Table = Sequence[Sequence[str]]
+Table = Sequence[list[str]]
 
 PAGE_NAME = re.compile(
-    r"(page|block|obj|object|item|key|url|uri|path|file|lba|lbn|vpn|offset|sector"
-    r"|(v|virtual|mem|memory)?[ _]?addr(ess)?)s?[ _-]?(id|no|number|name)?|ids?",
-    re.IGNORECASE,
+    r"(?i)(page|block|obj|object|item|key|url|uri|path|file|lba|lbn|vpn|offset|sector"
+    r"|(v|virtual|mem|memory)?[ _]?addr(ess)?)s?[ _-]?(id|no|number|name)?|ids?"
 )
-OTHER_NAME = re.compile(
-    r"(request|name|value|trace|op|operation)s?|[a-z]+[ _-](id|key|name|url|path)", re.IGNORECASE
+NAME = re.compile(
+    PAGE_NAME.pattern
+    + r"|(request|name|value|trace|op|operation)s?|[a-z]+[ _-](id|key|name|url|path)"
 )
-MISSING = re.compile(r"|n/?a|nan|null|none|-?inf(inity)?|#[A-Z/0]+[!?]?", re.IGNORECASE)
+MISSING = re.compile(r"(?i)|n/?a|nan|null|none|-?inf(inity)?|#[A-Z/0]+[!?]?")
 
 
-def is_name(cell: str) -> bool:
-    """Whether columns are often called this."""
-    return bool(PAGE_NAME.fullmatch(cell) or OTHER_NAME.fullmatch(cell))
+def width(cells: Sequence[str]) -> int:
+    """The number of cells, less the empty ones at the end."""
+    return max((index + 1 for index, cell in enumerate(cells) if cell.strip()), default=0)
+
+
+def usual_width(rows: Table) -> int:
+    """The commonest width in the later half of the rows, which is clear of titles."""
+    return Counter(map(width, reversed(rows[len(rows) // 2 :]))).most_common(1)[0][0]
 
 
 def is_title(row: Sequence[str], columns: int) -> bool:
     """Whether the row has the wrong shape for a table of so many columns."""
-    return width(row) != columns or (columns == 1 and " " in row[0] and not is_name(row[0]))
+    return width(row) != columns or (columns == 1 and " " in row[0] and not NAME.fullmatch(row[0]))
 
 
-class Numbers:
-    """The columns of a table that hold mostly numbers, and how well a row fits them."""
-
-    def __init__(self, rows: Table, format: str) -> None:
-        self.columns: dict[int, bool] = {}  # index: whether ff counts as a number there
-        for index in range(usual_width(rows)):
-            cells = [row[index] if index < len(row) else "" for row in later_half(rows)]
-            lettered = any(
-                re.fullmatch(r"(?=.*\d)\d*[a-f][0-9a-f]*", cell.lower()) for cell in cells
-            )
-            hexadecimal = lettered or format == "hex"
-            found = [self.is_number(cell, hexadecimal) for cell in cells]
-            # Beside g7, the ids a1 and b2 are names.
-            if all(found) if lettered else sum(found) > len(found) / 2:
-                self.columns[index] = hexadecimal
-
-    @staticmethod
-    def is_number(cell: str, hexadecimal: bool) -> bool:
-        return bool(NUMBER.fullmatch(cell) or (hexadecimal and HEX.fullmatch(cell)))
-
-    def fit(self, row: Sequence[str]) -> tuple[int, int]:
-        """Count the numbers and the words that the row has in these columns. n/a is a number."""
-        fits = [
-            self.is_number(cell, self.columns[index]) or bool(MISSING.fullmatch(cell))
-            for index, cell in enumerate(row)
-            if cell and index in self.columns
-        ]
-        return sum(fits), len(fits) - sum(fits)
+def fits(rows: Table, ids: str, opaque: int | None = None) -> list[list[bool]]:
+    """For each row, whether it has a number in each column of numbers. n/a counts as one."""
+    found: list[list[bool]] = [[] for _ in rows]
+    for index in set(range(usual_width(rows))) - {opaque}:
+        cells = [row[index] if index < len(row) else "" for row in rows]
+        half = len(cells) // 2
+        lettered = any(re.fullmatch(r"(?i)(?=.*\d)\d*[a-f][\da-f]*", x) for x in cells[half:])
+        is_hex = lettered or ids == "hex"
+        numbers = [bool(NUMBER.fullmatch(x) or (is_hex and HEX.fullmatch(x))) for x in cells]
+        # Beside g7, the ids a1 and b2 are names.
+        if all(numbers[half:]) if lettered else 2 * sum(numbers[half:]) > len(cells) - half:
+            for row, cell, number in zip(found, cells, numbers, strict=True):
+                row += [number or bool(MISSING.fullmatch(cell))] if cell else []
+    return found
 
 
-def find_start(rows: Table, column: str | int | None, format: str) -> int:
+def find_start(rows: Table, column: str | int | None, ids: str) -> int:
     """Return how many rows stand above the first request."""
     columns = usual_width(rows)
-    numbers = Numbers(rows, format)
-    if format == "opaque" and isinstance(index := 0 if columns == 1 else column, int):
-        numbers.columns.pop(index, None)
     if rows[0] == ["", *map(str, range(columns - 1))]:  # pandas, when the columns have no names
         return 1
-    if numbers.columns:
-        return start_among_numbers(rows, numbers, column)
+    index = 0 if columns == 1 else column if isinstance(column, int) else None
+    fit = fits(rows, ids, index if ids == "opaque" else None)
+    asked = re.compile(re.escape(column), re.IGNORECASE) if isinstance(column, str) else None
+    named = [at for at, row in enumerate(rows) if any(map((asked or PAGE_NAME).fullmatch, row))]
 
-    # With no numbers to go by, a title is told by its shape and a header by its words.
-    if isinstance(column, str):
-        return next((at + 1 for at, row in enumerate(rows) if has_name(row, column)), 0)
-    top = next((at for at, row in enumerate(rows) if not is_title(row, columns)), 0)
-    names = {(index, cell) for index, cell in enumerate(rows[top]) if is_name(cell)}
-    if names and not any(names.intersection(enumerate(row)) for row in rows[top + 1 :]):
-        return top + 1
-    return 0 if any(is_title(row, columns) for row in rows[top:]) else top
+    if not any(fit):  # with no numbers, a title is told by its shape, and a header by its words
+        if asked:
+            return named[0] + 1 if named else 0
+        top = next((at for at, row in enumerate(rows) if not is_title(row, columns)), 0)
+        names = {(index, cell) for index, cell in enumerate(rows[top]) if NAME.fullmatch(cell)}
+        if names and not any(names.intersection(enumerate(row)) for row in rows[top + 1 :]):
+            return top + 1
+        return 0 if any(is_title(row, columns) for row in rows[top:]) else top
 
-
-def start_among_numbers(rows: Table, numbers: Numbers, column: str | int | None) -> int:
-    """Find the first row with numbers and no words. Damaged requests may stand just above it.
-
-    Those must not pass for titles, or they would be lost without a word.
-    """
-    columns = usual_width(rows)
-    fits = [numbers.fit(row) for row in rows]
-    start = next((at for at, (found, words) in enumerate(fits) if found and not words), len(rows))
-    for at in reversed(range(start)):
-        if has_name(rows[at], column) and (columns == 1 or not is_title(rows[at], columns)):
-            below = at + 1
-            units = below < start and fits[below][1] > 0 and is_units(rows[below], rows[start:])
-            return below + units
-    openers = {row[0] for row in rows[start:]}
-    while start > 0 and fits[start - 1][0] and not is_title(row := rows[start - 1], columns):
-        worded = isinstance(column, int) and column < len(row) and row[column].isalpha()
-        if worded and column in numbers.columns and row[0].isalpha() and row[0] not in openers:
+    # The first row with numbers and no words is a request. Damaged ones may stand just above it.
+    start = next((at for at, row in enumerate(fit) if row and all(row)), len(rows))
+    below = {cell for row in rows[start:] for cell in enumerate(row) if cell[1]}
+    for at in reversed(named):
+        if at < start and (columns == 1 or not is_title(rows[at], columns)):
+            units = at + 1 < start and not all(fit[at + 1]) and rows[at + 1]
+            is_units = units and below.isdisjoint(enumerate(units))
+            return at + 1 + bool(is_units and not re.search(r"\d", "".join(rows[at + 1])))
+    while start > 0 and any(fit[start - 1]) and not is_title(row := rows[start - 1], columns):
+        worded = index is not None and index < columns and (row[0] + row[index]).isalpha()
+        if worded and (0, row[0]) not in below and NUMBER.fullmatch("".join(rows[-1][index:][:1])):
             break  # "gcc trace 2024" has the right shape only by chance
         start -= 1
-    if columns == 1:  # one word may be a header, but several are ids
-        words = [at for at in range(start) if not is_title(rows[at], columns)]
-        return words[1] if len(words) > 1 else start
-    return start
+    words = [at for at in range(start) if not is_title(rows[at], columns)]
+    return words[1] if columns == 1 and len(words) > 1 else start  # one word may be a header
 
 
-def is_units(row: Sequence[str], requests: Table) -> bool:
-    """A row of units has no digit, and no cell in common with a request."""
-    cells = {(index, cell) for index, cell in enumerate(row) if cell}
-    shared = any(cells.intersection(enumerate(request)) for request in requests)
-    return not shared and not re.search(r"\d", "".join(row))
-
-
-def has_name(row: Sequence[str], column: str | int | None) -> bool:
-    """Whether the row has the name asked for or, if there is none, a usual name for pages."""
-    if isinstance(column, str):
-        return column.casefold() in [cell.casefold() for cell in row]
-    return any(map(PAGE_NAME.fullmatch, row))
-
-
-def may_be_heading(rows: Table, index: int, format: str, set_apart: bool) -> bool:
-    """Whether the first row, though taken for a request, is too unlike the rest to be sure.
-
-    It is `set_apart` if a gap follows it and no other row.
-    """
+def stands_out(rows: Table, index: int, ids: str, set_apart: bool) -> bool:
+    """Whether the first row, though taken for a request, is too unlike the rest to be sure."""
     first, rest = rows[0], [row for row in rows[1:] if len(row) >= len(rows[0])]
     if not rest or index >= len(first):
         return False
-    numbers = Numbers(rest, format)
-    if numbers.columns:
-        in_hex = all(row[index].startswith("0x") for row in rest)
-        unprefixed = in_hex and len(rest) >= 8 and first[index].isdigit() and first[index] != "0"
-        return len(first) > 1 and (unprefixed or numbers.fit(first)[1] > 0)
-    if set_apart and first not in rest:
+    if any(fit := fits([first, *rest], ids)):
+        unprefixed = len(rest) >= 8 and first[index].isdigit() and first[index] != "0"
+        unprefixed = unprefixed and all(row[index].startswith("0x") for row in rest)
+        return len(first) > 1 and (unprefixed or not all(fit[0]))
+    if set_apart and first not in rest:  # a gap follows it, and no other row
         return True
     if len(rest) < 8 or not all(re.fullmatch(r"\D+", cell) for cell in first):
         return False
@@ -142,3 +106,34 @@ def may_be_heading(rows: Table, index: int, format: str, set_apart: bool) -> boo
     tallies = [Counter(row[at] for row in rest) for at in range(len(first))]
     unseen = all(cell not in tally for cell, tally in zip(first, tallies, strict=True))
     return len(first) > 1 and unseen and any(min(tally.values()) > 1 for tally in tallies)
+
+
+def find_column(column: str | int | None, headers: Table, body: Table, where: str) -> int:
+    """Return the index of the column that was asked for, or of the only one that makes sense."""
+    if isinstance(column, int):
+        return column
+    patterns = [PAGE_NAME] if column is None else [re.escape(column), "(?i)" + re.escape(column)]
+    for pattern in patterns:
+        for header in reversed(headers):
+            found = [index for index, name in enumerate(header) if re.fullmatch(pattern, name)]
+            if len(found) == 1:
+                cells = [row[found[0]] for row in body if found[0] < len(row)]
+                # An "id" that never repeats may only number the rows.
+                if column or header[found[0]].lower() != "id" or len(set(cells)) < len(cells):
+                    return found[0]
+    names = quote(" | ".join(headers[-1])) if headers else "missing or doesn't fit"
+    if column is not None:
+        raise ValueError(
+            f"no single column is called {quote(column)}; the header above {where} is {names}. "
+            "Give column (--column) as a name in the header, or as an index from 0."
+        )
+    filled = {index for cells in body for index, cell in enumerate(cells) if cell}
+    if len(filled) <= 1:
+        return max(filled, default=0)
+    whole = f"{option('format', 'lines')} if each line is one id"
+    every = f" Or give {whole}, or {option('format', 'reference')} if each cell is."
+    raise ValueError(
+        f"{where} has several columns: {quote(' | '.join(body[0]))}"
+        f"{f', under {names}' if headers else ''}. Say which holds the page, by name or by index: "
+        f"the second is {option('column', 1)}.{'' if headers else every}"
+    )

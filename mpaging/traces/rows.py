@@ -2,19 +2,17 @@
 
 import csv
 import re
-from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain
 
-from mpaging.traces.source import Line, tidy
-
-Row = tuple[int, list[str]]  # the number of its first line, and its cells
+from mpaging.traces.reading import Line, Row
 
 BLANKS = " "  # any run of spaces and tabs
 UNSPLIT = "\x1f"  # found in no text, so that each line is one cell
 
 # Loosely a number, as no column's name is: 12, 0x1f, 7fff0, 1.5E+00, 2024-01-31 12:00.
 NUMBER = re.compile(r"(?=\D*\d)([-+.,:/'’\s\dTZeE]+|(0[xX])?[0-9a-fA-F]+)")
+QUOTED = re.compile(r'(?<![^\s,;|])"(?:[^"]|"")*+"')
 
 
 def split(lines: Iterable[Line], delimiter: str) -> Iterator[Row]:
@@ -25,61 +23,35 @@ def split(lines: Iterable[Line], delimiter: str) -> Iterator[Row]:
         if '"' not in line:
             yield number, line.split(None if delimiter == BLANKS else delimiter)
             continue
-        if delimiter == BLANKS:
-            line = " ".join(line.split())
-        if line.count('"') % 2 == 0:
-            yield number, next(csv.reader([line], dialect))
-            continue
+        line = " ".join(line.split()) if delimiter == BLANKS else line
         # An open quote would swallow the rest of the file, unless the reader is strict.
-        source = chain([line + "\n"], (more + "\n" for _, more in lines))
-        reader = csv.reader(source, dialect, strict=True)
+        is_open = line.count('"') % 2 == 1
+        source = chain([line + "\n"], (more + "\n" for _, more in lines)) if is_open else [line]
         try:
-            yield number, next(reader)
+            yield number, next(csv.reader(source, dialect, strict=is_open))
         except csv.Error as error:
             raise ValueError(f"line {number}: a quotation mark is never closed.") from error
 
 
-def width(cells: Sequence[str]) -> int:
-    """The number of cells, less the empty ones at the end."""
-    return max((index + 1 for index, cell in enumerate(cells) if cell.strip()), default=0)
-
-
-def later_half(rows: Sequence[Sequence[str]]) -> Sequence[Sequence[str]]:
-    """The rows to judge a layout by, since they are clear of its titles."""
-    return rows[len(rows) // 2 :]
-
-
-def usual_width(rows: Sequence[Sequence[str]]) -> int:
-    """The commonest width in the later half of the rows."""
-    return Counter(map(width, reversed(later_half(rows)))).most_common(1)[0][0]
-
-
 def find_delimiter(sample: Sequence[Line]) -> str:
-    """Return the delimiter of the sample's later half.
+    """Return the delimiter of the sample's later half, which is clear of its titles.
 
     Where two would do, as with decimal commas between semicolons, the one that cuts out more
     numbers wins. Blanks come last, since names and dates contain them.
     """
+    lines = [QUOTED.sub(lambda cell: re.sub(r"\W", "", cell[0]) or "_", line) for _, line in sample]
+    later = lines[len(lines) // 2 :]
 
-    def attempt(delimiter: str) -> list[list[str]]:
-        lines = [" ".join(line.split()) if delimiter == BLANKS else line for _, line in sample]
-        rows = [next(csv.reader([x], delimiter=delimiter, skipinitialspace=True)) for x in lines]
-        return [[tidy(cell) for cell in row] for row in rows]
-
-    def share_split(delimiter: str) -> float:
-        return sum(len(row) > 1 for row in later[delimiter]) / len(later[delimiter])
-
-    def is_even(delimiter: str) -> bool:
-        return len({len(row) for row in later[delimiter]}) == 1
+    def widths(delimiter: str | None) -> list[int]:
+        return [len(line.split(delimiter)) for line in later]
 
     def merit(delimiter: str) -> tuple[int, int]:
-        rows = tables[delimiter]
-        numbers = sum(bool(NUMBER.fullmatch(cell)) for row in later[delimiter] for cell in row)
-        return numbers, sum(len(row) == len(rows[-1]) for row in rows)
+        cells = (cell.strip() for line in later for cell in line.split(delimiter))
+        even = sum(line.count(delimiter) == lines[-1].count(delimiter) for line in lines)
+        return sum(bool(NUMBER.fullmatch(cell)) for cell in cells), even
 
-    tables = {delimiter: attempt(delimiter) for delimiter in "\t;|," + BLANKS}
-    later = {delimiter: later_half(rows) for delimiter, rows in tables.items()}
-    best = max((d for d in "\t;|," if share_split(d) > 0.5), key=merit, default=None)
-    if best == "\t" and not is_even("\t") and is_even(BLANKS):
+    usual = [mark for mark in "\t;|," if widths(mark).count(1) < len(later) / 2]
+    best = max(usual, key=merit, default=None)
+    if best == "\t" and len(set(widths("\t"))) > 1 and len(set(widths(None))) == 1:
         return BLANKS  # tabs that only line the columns up
-    return best or (BLANKS if share_split(BLANKS) > 0.9 else UNSPLIT)
+    return best or (BLANKS if widths(None).count(1) < len(later) / 10 else UNSPLIT)

@@ -1,0 +1,49 @@
+"""What the reader asked for, and the account of what was read."""
+
+import re
+from dataclasses import dataclass, field
+from typing import Any
+
+from mpaging.traces.layouts import LAYOUTS, Layout
+
+Line = tuple[int, str]  # its number from 1, and its text
+Row = tuple[int, list[str]]  # the number of its first line, and its cells
+
+
+@dataclass
+class Reading:
+    """`layout` and `column` start as the reader's options, and end as what was used."""
+
+    name: str
+    layout: str | None
+    column: str | int | None
+    page_size: int
+    requests: list[Any] = field(default_factory=list)
+    skipped: int = 0  # lines, or binary records
+    doubts: dict[str, str] = field(default_factory=dict)  # the first warning of each kind
+    comments: list[Line] = field(default_factory=list)  # near the top, where one may be a header
+    mistakable: Line | None = None  # the first comment or separator that could be a name
+
+    @property
+    def spec(self) -> Layout:
+        return LAYOUTS[self.layout or "text"]
+
+    def has_suffix(self, pattern: str) -> bool:
+        """Whether the file's name ends so, before any suffix for its compression."""
+        return bool(pattern and re.search(rf"(?i)\.({pattern})(\.(gz|xz|bz2|zst))?$", self.name))
+
+    def drop(self, number: int, text: str, why: str) -> None:
+        """Pass over a line that is not plainly a comment or a title."""
+        self.skipped += 1
+        if why not in self.doubts:
+            self.doubts[why] = f"line {number}: {quote(text)} {why}. All such lines are skipped."
+
+
+def option(name: str, value: str | int) -> str:
+    """Spell an option for both Python and the command line."""
+    return f"{name}={value!r} (--{name} {value})"
+
+
+def quote(text: str) -> str:
+    """Show a piece of the file, briefly and on one line."""
+    return repr(text if len(text) <= 60 else text[:57] + "...")
