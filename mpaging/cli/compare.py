@@ -14,7 +14,7 @@ from typing import Any
 from tabulate import tabulate
 
 from mpaging.errors import whole_number
-from mpaging.learning.estimators import MAX_PAGES, fit
+from mpaging.learning.estimators import FITTED_PAGES, fit
 from mpaging.pages import Page
 from mpaging.policies.base import Policy
 from mpaging.policies.belady import Belady
@@ -68,7 +68,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add(
         "--max-pages",
         type=int,
-        default=MAX_PAGES,
+        default=FITTED_PAGES,
         metavar="N",
         help="states in the chain; rarer pages are pooled (default: %(default)s)",
     )
