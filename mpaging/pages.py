@@ -1,4 +1,4 @@
-"""Pages, and the one door through which a reader's requests come in."""
+"""Pages, the one door through which a reader's requests come in, and the reading of labels."""
 
 import operator
 import os
@@ -88,6 +88,52 @@ def _typed(text: str, name: str) -> list[Page]:
     return list(words)
 
 
+def labels_of(values: Any) -> list[Page] | None:
+    """The keys of a dict, or the index of a Series or a DataFrame unless it is pandas' default."""
+    if isinstance(values, Mapping):
+        return as_pages(list(values), "labels")
+    index: Any = values.index if hasattr(values, "iloc") else None
+    unlabelled = type(index).__name__ == "RangeIndex" and index.name is None
+    if index is None or (unlabelled and (index.start, index.step) == (0, 1)):
+        return None
+    return as_pages(index, "labels")
+
+
+def in_order(values: Any, pages: Sequence[Page], name: str) -> Any:
+    """One of `values` for each page. Those with labels go by label, and one left out is 0."""
+    if (labels := labels_of(values)) is None:
+        return values
+    # A CSV file keeps the row 1 as a number, and the column 1 as a string.
+    spell: Any = (lambda page: page) if set(labels) <= set(pages) else str
+    found, known = {spell(label): value for label, value in values.items()}, [*map(spell, pages)]
+    if len(found) < len(labels) or not set(found) <= set(known):
+        raise ValueError(
+            f"{name} name different pages, or one twice: {list(pages[:8])} and {labels[:8]}. "
+            "Give both the same labels."
+        )
+    return [found.get(page, 0) for page in known]
+
+
+def by_label(table: Any, pages: Sequence[Page] | None = None) -> tuple[Any, list[Page] | None]:
+    """A square table with its columns in the order of its rows, and the pages that it names."""
+    name, labels = "The rows and columns of the matrix", labels_of(table)
+    if hasattr(type(table), "columns") and hasattr(table, "iloc") and len(table):
+        columns = labels_of(table.iloc[0])
+        rows = labels or list(range(len(table)))
+        if not columns or (not labels and {*map(str, columns)} != {*map(str, rows)}):
+            return table.to_numpy(), labels or columns  # one side names both
+        places = in_order(dict(zip(columns, range(len(columns)), strict=True)), rows, name)
+        if not len(columns) == len(set(places)) == len(set(columns)) == len(rows):
+            raise ValueError(f"{name} name different pages. Give each page one of each.")
+        return table.to_numpy()[:, places], rows
+    if isinstance(table, Mapping) or hasattr(table, "iloc"):
+        table = [row for _, row in table.items()]
+    if isinstance(table, list | tuple):
+        order = labels or pages or range(len(table))
+        table = [in_order(row, order, name) for row in table]
+    return table, labels
+
+
 class SortedCache(Sequence[Page]):
     """A policy's view of the cache. The order is fixed, so it can carry no hidden memory."""
 
@@ -118,10 +164,17 @@ class SortedCache(Sequence[Page]):
         return repr(list(self))
 
 
-def starting_cache(cache: Iterable[Page], k: int) -> tuple[Page, ...]:
+def starting_cache(
+    cache: Iterable[Page], k: int, requests: Sequence[Page] = ()
+) -> tuple[Page, ...]:
     """The pages of `cache`, checked to fit. A set has no order, so it is sorted."""
     ordered = SortedCache(cache) if isinstance(cache, set | frozenset) else cache
     pages = tuple(as_pages(ordered, "cache"))
     if len(pages) > k or len(set(pages)) < len(pages):
         raise ValueError(f"The starting cache must hold at most k = {k} pages, no page twice.")
+    if pages and requests and isinstance(pages[0], str) != isinstance(requests[0], str):
+        early = set(requests[:1000])
+        if early.isdisjoint(pages) and {*map(str, early)} & {*map(str, pages)}:
+            doubt = f"The cache has pages like {pages[0]!r}, and the requests like {requests[0]!r}."
+            warnings.warn(f"{doubt} A number and a string are different pages.", stacklevel=3)
     return pages

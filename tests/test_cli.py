@@ -1,5 +1,6 @@
 """The ``mpaging compare`` command, as someone at a terminal meets it."""
 
+import gzip
 import json
 import os
 import subprocess
@@ -97,6 +98,46 @@ def test_reading_options_reach_the_reader(shell, tmp_path):
     assert report(shell, "trace.bin --format int32be -k 3")["results"] == usual
 
 
+def test_homework_is_checked_on_the_whole_trace(shell, tmp_path):
+    (tmp_path / "classic.txt").write_text("7 0 1 2 0 3 0 4 2 3 0 3 2 1 2 0 1 7 0 1")
+    result = report(shell, "classic.txt -k 3 --train 0")
+    misses = {row["policy"]: row["misses"] for row in result["results"]}
+    assert list(misses) == ["lru", "fifo", "clock", "lfu", "marker", "belady"]
+    assert (misses["fifo"], misses["lru"], misses["belady"]) == (15, 12, 9)
+    assert (result["train"], result["test"], result["layout"]) == (0, 20, "reference")
+    assert "Misses in all 20 requests" in shell("compare classic.txt -k 3 --train 0")[1]
+
+
+def test_both_outputs_say_what_was_read(shell, tmp_path):
+    (tmp_path / "t.csv").write_text("# mine\nt,Sector,len\n1,40,8\n\n2,48,8\n3,40,8\n")
+    result = report(shell, "t.csv -k 1")
+    facts = "layout", "column", "skipped_lines", "first_requests"
+    assert [result[key] for key in facts] == ["text", "Sector", 3, [40, 48, 40]]
+    _, output, errors = shell("compare t.csv -k 1")
+    assert "text, column 'Sector'. Lines skipped: 3.\nFirst requests: 40, 48, 40\n" in output
+    assert f"mpaging: warning: {result['warnings'][0]}\n" in errors
+
+
+def test_pages_on_several_volumes(shell, tmp_path):
+    (tmp_path / "t.spc").write_text("0,7,1024,R,0.1\n1,7,512,W,0.2\n" * 4)
+    result = report(shell, "t.spc -k 2")
+    assert (result["pages"], result["first_requests"][:3]) == (3, [[0, 7], [0, 8], [1, 7]])
+
+
+def test_standard_input_and_a_terminal_in_cp1252(tmp_path):
+    def run(*words, data=b""):
+        command = [sys.executable, "-m", "mpaging", "compare", "--train", "0", "-k", "2", *words]
+        environment = os.environ | {"PYTHONIOENCODING": "cp1252"}
+        return subprocess.run(command, input=data, env=environment, capture_output=True)
+
+    done = run("-", data=gzip.compress("東京\nα\n東京\n".encode()))
+    assert done.returncode == 0, done.stderr
+    assert done.stdout.startswith(b"standard input: 3 requests to 2 pages.")
+    assert rb"'\u03b1'" in done.stdout
+    failed = run(str(tmp_path / "α.txt"))
+    assert (failed.returncode, failed.stderr.count(b"\n")) == (1, 1)
+
+
 def test_fewer_policies_and_fewer_pages(shell):
     result = report(shell, "trace.txt -k 3 --policies hedge LRU --max-pages 4")
     assert [row["policy"] for row in result["results"]] == ["hedge", "lru"]
@@ -148,6 +189,8 @@ def test_the_name_of_the_trace_stays_text_in_the_plot(shell, tmp_path):
         ("compare trace.txt --train 1", "--train takes"),
         ("compare trace.txt --train nan", "--train takes"),
         ("compare trace.txt --train half", "--train takes"),
+        ("compare trace.txt --train -1", "--train takes"),
+        ("compare trace.txt --train 0 --policies lru hedge", "hedge nothing to learn from"),
         ("compare trace.txt --train 403", "nothing to test on"),
         ("compare trace.txt --train 0.001", "nothing to learn from"),
         ("compare trace.txt --seed -1", "--seed"),

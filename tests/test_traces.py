@@ -7,6 +7,7 @@ import io
 import lzma
 import re
 import struct
+import warnings
 from contextlib import nullcontext
 
 import pytest
@@ -301,7 +302,6 @@ def test_what_the_csv_module_writes_is_read_back(read, records, delimiter, spell
     assert read(text.getvalue(), column=2, page_size=page_size) == pages
 
 
-@pytest.mark.filterwarnings("ignore:In 'trace'")
 @settings(max_examples=400, deadline=None, derandomize=True)
 @given(
     st.binary(max_size=50) | st.text('01ax.,; \t\n\n"#*[]\0\xa0', max_size=40),
@@ -310,7 +310,8 @@ def test_what_the_csv_module_writes_is_read_back(read, records, delimiter, spell
 )
 def test_any_file_gives_pages_or_a_message(read, content, column, format):
     try:
-        outcome = {type(page) for page in read(content, column=column, format=format)}
+        with warnings.catch_warnings(action="ignore", category=UserWarning):
+            outcome = {type(page) for page in read(content, column=column, format=format)}
     except ValueError as error:
         outcome = bool(re.fullmatch(r"Cannot read 'trace': .*\.", str(error)))
     assert outcome in ({int}, {str}, {tuple}, True)

@@ -1,13 +1,13 @@
 """Turn what a reader typed into a transition matrix, or say what is wrong with it."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from mpaging.errors import TooLargeError
 from mpaging.numerics import Array
-from mpaging.pages import Page, as_pages
+from mpaging.pages import Page, as_pages, by_label, in_order
 
 ROW_TOLERANCE = 1.0001e-3  # thirds typed as 0.333 are rounding; anything further off is a slip
 MAX_PAGES = 5000
@@ -22,8 +22,14 @@ def check_size(pages: int) -> None:
         )
 
 
-def transition_matrix(matrix: Any) -> Array:
-    """A read-only float copy of `matrix`, with each row scaled to sum to 1."""
+def transition_matrix(matrix: Any, labels: Iterable[Page] | None) -> tuple[Array, tuple[Page, ...]]:
+    """A read-only float copy of `matrix`, with each row scaled to sum to 1, and its pages."""
+    if isinstance(labels, set | frozenset):
+        raise ValueError("labels is a set, which has no order. Give a list, one name a row.")
+    pages = None if labels is None else as_pages(labels, "labels")
+    if isinstance(matrix, Mapping):
+        check_size(len(matrix))
+    matrix, own = by_label(matrix, pages)
     if hasattr(matrix, "toarray"):  # a SciPy sparse matrix
         check_size(max(matrix.shape))
         matrix = matrix.toarray()
@@ -34,31 +40,35 @@ def transition_matrix(matrix: Any) -> Array:
             "Give one row and one column for each page."
         )
     check_size(len(array))
+    for names in (own, pages):
+        if names is not None and not len(names) == len(set(names)) == len(array):
+            raise ValueError(
+                f"labels must give {len(array)} different names, one a row, but it has "
+                f"{len(names)} entries of which {len(set(names))} differ."
+            )
+    # `labels` may put a table's own pages in another order, or give them all new names.
+    if own and pages and set(own) == set(pages):
+        order = in_order({page: row for row, page in enumerate(own)}, pages, "labels")
+        array = array[np.ix_(order, order)]
+    elif own and pages and set(own) & set(pages):
+        raise ValueError("labels and the matrix name different pages. Leave out labels.")
+    with np.errstate(invalid="ignore", over="ignore"):
+        is_turned = bool((abs(array.sum(axis=0) - 1) <= ROW_TOLERANCE).all())
+    turn = "The columns sum to 1, so transpose the matrix." if is_turned else ""
     for number, row in enumerate(array):
-        _normalise(row, f"row {number} of the transition matrix")
+        _normalise(row, f"row {number} of the transition matrix", turn)
     array.flags.writeable = False
-    return array
+    return array, tuple(pages or own or range(len(array)))
 
 
-def distribution(chances: Any, size: int, name: str) -> Array:
-    """A read-only float copy of a probability vector with `size` entries."""
-    array = _floats(chances, name)
-    if array.shape != (size,):
+def distribution(chances: Any, pages: Sequence[Page], name: str) -> Array:
+    """A read-only float copy of a probability vector, in the order of `pages`."""
+    array = _floats(in_order(chances, pages, f"The chain and {name}"), name)
+    if array.shape != (size := len(pages),):
         raise ValueError(f"{name} needs one probability a page, {size} in all, not {array.shape}.")
     _normalise(array, name)
     array.flags.writeable = False
     return array
-
-
-def page_labels(labels: Iterable[Page], size: int) -> tuple[Page, ...]:
-    """The labels as a tuple of `size` different names."""
-    pages = tuple(as_pages(labels, "labels"))
-    if len(pages) != size or len(set(pages)) != size:
-        raise ValueError(
-            f"labels must give {size} different names, one a row, but it has {len(pages)} "
-            f"entries of which {len(set(pages))} differ."
-        )
-    return pages
 
 
 def _floats(values: Any, name: str) -> Array:
@@ -72,7 +82,7 @@ def _floats(values: Any, name: str) -> Array:
         ) from None
 
 
-def _normalise(row: Array, name: str) -> None:
+def _normalise(row: Array, name: str, remedy: str = "") -> None:
     # An entry computed as 1 - a - b can come out a hair below zero.
     bad = np.flatnonzero(~np.isfinite(row) | (row < -1e-15))
     if len(bad):
@@ -85,6 +95,6 @@ def _normalise(row: Array, name: str) -> None:
     if abs(total - 1) > ROW_TOLERANCE:
         raise ValueError(
             f"The sum of {name} is {total:.6g}, not 1, so it is not stochastic. "
-            "Correct it, or divide it by its sum."
+            + (remedy or "Correct it, or divide it by its sum.")
         )
     row /= total

@@ -12,7 +12,7 @@ class Layout(NamedTuple):
     units: tuple[int, int] = (1, 1)  # the bytes in one step of the address, and of the length
     idle: str = ""  # a pattern for the first field of a record that is no request
     suffix: str = ""
-    mark: str = ""  # a pattern for the first lines, or for each row of a table
+    mark: str = ""  # a pattern for the first lines, or for a table's rows less their punctuation
 
 
 # The program's own output shares lackey's stream, and may leave a few characters in front.
@@ -39,9 +39,9 @@ LAYOUTS = {
     "lackey": Layout("lackey", LACKEY, "hex", mark=r"^==\d+== Lackey"),
     "lackey-data": Layout("lackey", LACKEY, "hex", idle="I"),
     "dinero": Layout("table", DINERO, "hex", idle="[^0-3rwim].*", suffix="din", mark=r"[0-2] \d+"),
-    "arc": Layout("table", ARC, "decimal", (512, 512), suffix="lis", mark=r"\d+\W\d+\W0\W\d+"),
+    "arc": Layout("table", ARC, "decimal", (512, 512), suffix="lis", mark=r"\d+\W\d+\W0+\W\d+"),
     "spc": Layout("table", SPC, "decimal", (512, 1), suffix="spc", mark=r"(\d+\W){3}[rw]\W\d.*"),
-    "msr": Layout("table", MSR, "decimal", mark=r"\d\S*\W\S+\W\d+\W(read|write)(\W\d+){3}\W?"),
+    "msr": Layout("table", MSR, "decimal", mark=r"(\w*\W){2}\d+\W(read|write)(\W\w*){3}"),
     "kvcache": Layout("table", "key:page op size op_count:count key_size"),
     "npy": Layout("npy"),
     "oracleGeneral": Layout("binary", "<u4,<u8,<u4,<i8"),  # time, id, size, next request

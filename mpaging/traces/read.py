@@ -149,4 +149,6 @@ def read_requests(data: bytes, reading: Reading) -> list[Any]:
         reading.column = None
     if kind in VALUES:
         return VALUES[kind](data, reading)
+    if kind == "lackey":  # nearly every address is new, so none is worth remembering
+        return [int(address, 16) // reading.page_size for _, address in read_log(data, reading)]
     return read_ids(CELLS.get(kind, read_log)(data, reading), reading.spec.ids, reading.page_size)

@@ -114,7 +114,9 @@ def numbered_lines(data: bytes) -> Iterator[Line]:
 def content_lines(data: bytes, reading: Reading) -> Iterator[Line]:
     """Yield the lines that are not blank, comments or separators."""
     for number, line in numbered_lines(data):
-        if NO_REQUEST.match(line):
+        if line.isalnum():
+            yield number, line
+        elif NO_REQUEST.match(line):
             reading.skipped += 1
             if number <= 1000 and line.startswith("#"):
                 reading.comments.append((number, line.lstrip("# ").replace('"', "")))

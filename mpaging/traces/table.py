@@ -86,6 +86,7 @@ class Table:
         """The role of each column, if a layout is named or evident. A mere likeness is a doubt."""
         reading, gap = self.reading, " " if self.delimiter == BLANKS else ","
         header = [re.sub(r"[\W_]", "", name.lower()) for name in [[], *self.headers][-1]]
+        rows = [gap.join(re.sub(r"\W", "", x) for x in row[: self.columns]) for row in self.body]
         for name, layout in LAYOUTS.items():
             if layout.kind != "table" or ":" not in layout.fields:
                 continue
@@ -93,7 +94,7 @@ class Table:
             roles = {field.replace("_", ""): role for field, role in fields if role}
             headed = set(roles) - {"hostname"} <= set(header)
             suffixed = reading.has_suffix(layout.suffix) and self.columns >= len(fields)
-            shaped = all(re.fullmatch(layout.mark, gap.join(row).lower()) for row in self.body)
+            shaped = sum(bool(re.fullmatch(layout.mark, x.lower())) for x in rows) > 0.8 * len(rows)
             evident = headed or (not self.headed and (suffixed if layout.suffix else shaped))
             if reading.layout == name or (reading.layout is None and evident):
                 reading.layout = name
@@ -172,16 +173,14 @@ class Table:
     def check_top(self, pages: list[Any]) -> None:
         """Doubt a title that could be a request, and a request that could be a header."""
         reading, named = self.reading, bool(pages) and isinstance(pages[0], str)
-        if self.top and (self.columns == 1 or reading.layout == "reference"):
-            number, title = self.top[-1][0], " ".join(self.top[-1][1])
-            if (not self.headed) if named else HEX.fullmatch(title):
-                reading.doubts["top"] = (
-                    f"line {number}: {quote(title)} was skipped as a title. If it is one, put # in "
-                    f"front; if not, give {option('format', 'lines' if named else 'hex')}."
-                )
-        elif self.top and self.top[-1][1][0].isdigit() and not self.headed:
+        number, title = (self.top[-1][0], " ".join(self.top[-1][1])) if self.top else (0, "")
+        single, other = self.columns == 1 or reading.layout == "reference", None
+        if single and ((title and not self.headed) if named else HEX.fullmatch(title)):
+            other = f"give {option('format', 'lines' if named else 'hex')}"
+        if other or (title[:1].isdigit() and not self.headed):
             reading.doubts["top"] = (
-                f"line {self.top[-1][0]} was skipped as a title. Mend it if not."
+                f"line {number}: {quote(title)} was skipped as a title. If it is one, put # in "
+                f"front; if not, {other or 'mend it'}."
             )
         elif reading.layout == "text" and self.body[0] == [*map(str, range(self.columns))]:
             likely = self.columns > 1 or reading.has_suffix("[ct]sv") or 1 not in pages
