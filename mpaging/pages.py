@@ -24,8 +24,8 @@ def as_pages(pages: Iterable[Page], name: str) -> list[Page]:
         raise ValueError(f"{name} takes pages, not a file. Write mp.read_trace(path).")
     if isinstance(given, str):
         return _typed(given.strip(), name)
-    if isinstance(given, Mapping) and name not in ("cache", "pages"):  # these need no order
-        raise ValueError(f"A dict is not a sequence of {name}. Pass one list, in order.")
+    if isinstance(given, Mapping) and name == "requests":
+        raise ValueError("A dict is not a sequence of requests. Pass one list, in order.")
     if hasattr(type(given), "columns"):  # a DataFrame, which would iterate over its column names
         if len(columns := list(given.columns)) != 1:
             raise ValueError(
@@ -60,9 +60,8 @@ def split_requests(text: str) -> list[str]:
     words, by_blanks = [], not SEPARATOR.search(text)
     for line in filter(str.strip, text.splitlines()):
         for cell in map(str.strip, SEPARATOR.split(line.strip().rstrip(",;"))):
-            words += (
-                cell.split() if by_blanks or re.fullmatch(r"[\d\s]+|\w(\s+\w)+", cell) else [cell]
-            )
+            several = by_blanks or re.fullmatch(r"[\d\s]+|\w(\s+\w)+", cell)
+            words += cell.split() if several else [cell]
     return [word.strip("'\"") for word in words]
 
 
@@ -118,14 +117,14 @@ def by_label(table: Any, pages: Sequence[Page] | None = None) -> tuple[Any, list
     """A square table with its columns in the order of its rows, and the pages that it names."""
     name, labels = "The rows and columns of the matrix", labels_of(table)
     if hasattr(type(table), "columns") and hasattr(table, "iloc") and len(table):
-        columns = labels_of(table.iloc[0])
-        rows = labels or list(range(len(table)))
-        if not columns or (not labels and {*map(str, columns)} != {*map(str, rows)}):
-            return table.to_numpy(), labels or columns  # one side names both
-        places = in_order(dict(zip(columns, range(len(columns)), strict=True)), rows, name)
+        named = labels_of(table.iloc[0])
+        rows, columns = labels or [*range(len(table))], list(table.columns)
+        if not (labels and named) and {*map(str, columns)} != {*map(str, rows)}:
+            return table.to_numpy(), labels or named  # one side names both
+        places = in_order({page: at for at, page in enumerate(columns)}, rows, name)
         if not len(columns) == len(set(places)) == len(set(columns)) == len(rows):
             raise ValueError(f"{name} name different pages. Give each page one of each.")
-        return table.to_numpy()[:, places], rows
+        return table.to_numpy()[:, places], labels
     if isinstance(table, Mapping) or hasattr(table, "iloc"):
         table = [row for _, row in table.items()]
     if isinstance(table, list | tuple):

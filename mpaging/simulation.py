@@ -77,7 +77,8 @@ def simulate(
     (4, [None, None, None, 'b', 'a'])
     """
     k, policy = cache_size(k), require_policy(policy)
-    first, pages = starting_cache(cache, k), as_pages(requests, "requests")
+    pages = as_pages(requests, "requests")
+    first = starting_cache(cache, k, pages)
     # A subclass of list may carry the times of the requests, so the policy sees it as it is.
     timed = isinstance(requests, list) and type(requests) is not list and requests == pages
     evictions: list[Page | None] = []

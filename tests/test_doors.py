@@ -136,6 +136,7 @@ def test_the_tables_that_pandas_makes():
         assert chain.matrix == pytest.approx(mp.fit(requests, smoothing=0).matrix)
     assert mp.MarkovChain(pd.DataFrame(M, columns=list("xyz"))).labels == tuple("xyz")
     assert mp.MarkovChain(pd.DataFrame(M)[[2, 0, 1]]).matrix.tolist() == M
+    assert mp.MarkovChain(pd.DataFrame(M).iloc[::-1], labels=range(3)).matrix.tolist() == M
     unlabelled = mp.MarkovChain(pd.DataFrame(M), pd.Series([0, 0, 1]), labels="abc")
     assert (unlabelled.matrix.tolist(), unlabelled.initial.tolist()) == (M, [0, 0, 1])
     with pytest.raises(ValueError, match="numbers the pages"):
@@ -150,10 +151,7 @@ def test_the_tables_that_pandas_makes():
         (TABLE[["x", "y", "y"]], {}, "rows and columns .* name different pages"),
         (pd.crosstab(pd.Series([0, 1]), pd.Series([1, 2])), {}, "name different pages"),
         ({"x": {"y": 1}}, {}, "name different pages"),
-        (TABLE, {"labels": "xyw"}, "name different pages"),
         (TABLE, {"initial": {"w": 1}}, "initial name different pages"),
-        (M, {"labels": set("xyz")}, "no order"),
-        (M, {"labels": dict(enumerate("xyz"))}, "dict is not a sequence of labels"),
         (np.transpose(M), {}, "columns sum to 1, so transpose"),
         (TABLE.T, {}, "columns sum to 1, so transpose"),
         ([[1, 1], [1, 2]], {}, "not stochastic. Correct it"),
@@ -162,6 +160,12 @@ def test_the_tables_that_pandas_makes():
 def test_a_matrix_that_would_be_misread_is_refused(matrix, options, message):
     with pytest.raises(ValueError, match=message):
         mp.MarkovChain(matrix, **options)
+
+
+@pytest.mark.parametrize("labels", ["xyw", {0, 1, 2}, dict(enumerate("xyz"))])
+def test_labels_with_two_readings_give_a_warning(labels):
+    with pytest.warns(UserWarning, match=r"rows are (re)?named"):
+        assert mp.MarkovChain(TABLE, labels=labels).matrix.tolist() == M
 
 
 @pytest.mark.parametrize("kind", [dict, Counter, pd.Series])

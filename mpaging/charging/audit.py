@@ -111,7 +111,7 @@ def audit(
     """
     rules, pages = require_scheme(scheme), as_pages(requests, "requests")
     first = as_pages(SortedCache(cache) if isinstance(cache, set | frozenset) else cache, "cache")
-    books = Snapshot.start(starting_cache(first, len(first)))
+    books = Snapshot.start(starting_cache(first, len(first), pages))
     ours = _victims(evictions, "evictions", len(pages))
     theirs = _victims(reference_evictions, "reference_evictions", len(pages))
     distinct = len(books.seen.union(pages))

@@ -6,7 +6,6 @@ sum of row i. Each estimator adds some number b of imaginary requests to every e
     M[i, j] = (N[i, j] + b) / (N[i] + n b)
 """
 
-import os
 from collections import Counter
 from collections.abc import Iterable
 from typing import Literal
@@ -63,10 +62,6 @@ def fit(
     >>> fit("abacabad", max_pages=3).labels
     ('a', 'b', <other pages>)
     """
-    # A string is a sequence of one-letter pages, unless it is plainly the name of a file.
-    named = isinstance(requests, str) and not requests.isalnum() and os.path.isfile(requests)
-    if named or isinstance(requests, os.PathLike):
-        raise ValueError("fit takes requests, not a file. Write mp.fit(mp.read_trace(path)).")
     if not (smoothing >= 0 if is_number(smoothing) else str(smoothing) == "sqrt"):
         raise ValueError(
             "smoothing must be 'sqrt', a positive number to add to each count, or 0 for maximum "

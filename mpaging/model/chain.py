@@ -25,8 +25,10 @@ class MarkovChain(Source):
     matrix : array_like or sparse matrix
         The book's M: ``matrix[i][j]`` is the probability that page j is requested right after
         page i. It is copied. A row may be off by rounding, up to 0.001, and is scaled to sum to 1.
+        A DataFrame or a dict of dicts is read by label, and its rows name the pages.
     initial : array_like, optional
-        The distribution of the first request. Uniform by default.
+        The distribution of the first request. Uniform by default. A dict or a Series is read
+        by label.
     labels : sequence, optional
         A name for each page. By default the pages are ``0..n-1``.
 
@@ -52,13 +54,10 @@ class MarkovChain(Source):
     def __init__(
         self, matrix: Any, initial: Any = None, labels: Iterable[Page] | None = None
     ) -> None:
-        self.matrix = validation.transition_matrix(matrix)
+        self.matrix, self.labels = validation.transition_matrix(matrix, labels)
         self.n = n = len(self.matrix)
         initial = np.full(n, 1 / n) if initial is None else initial
-        self.initial = validation.distribution(initial, n, "initial")
-        self.labels: tuple[Page, ...] = validation.page_labels(
-            range(n) if labels is None else labels, n
-        )
+        self.initial = validation.distribution(initial, self.labels, "initial")
 
     def __setattr__(self, name: str, value: object) -> None:
         # Hitting times and the like are worked out once, and would go stale.

@@ -1,13 +1,14 @@
 """The named chains that the chapters use."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
 from mpaging.errors import whole_number
 from mpaging.model.chain import MarkovChain
 from mpaging.model.sampling import Seed, generator
-from mpaging.model.validation import check_size
+from mpaging.model.validation import check_size, weights_by_page
 
 __all__ = [
     "cycle",
@@ -21,18 +22,18 @@ __all__ = [
 ]
 
 
-def independent(weights: Iterable[float]) -> MarkovChain:
+def independent(weights: Iterable[float] | Mapping[Any, float]) -> MarkovChain:
     """Every request, the first too, is drawn afresh in proportion to `weights` (Chapter 2).
+
+    The keys of a dict or a Counter, or the index of a Series, name the pages.
 
     >>> independent([3, 1]).matrix
     array([[0.75, 0.25],
            [0.75, 0.25]])
     """
-    row = np.array(list(weights), dtype=float)
-    if row.ndim != 1 or not np.isfinite(row).all() or (row < 0).any() or row.sum() == 0:
-        raise ValueError("weights must be a list of nonnegative numbers, not all zero.")
+    row, labels = weights_by_page(weights)
     row /= row.sum()
-    return MarkovChain(np.tile(row, (_pages(len(row)), 1)), initial=row)
+    return MarkovChain(np.tile(row, (_pages(len(row)), 1)), initial=row, labels=labels)
 
 
 def cycle(n: int, noise: float = 0.0) -> MarkovChain:
@@ -51,7 +52,7 @@ def walk(edges: Iterable[tuple[int, int]]) -> MarkovChain:
     >>> walk([(0, 1), (1, 2)]).matrix[1]
     array([0.5, 0. , 0.5])
     """
-    ends = np.array(list(edges))
+    ends = np.array(edges if hasattr(edges, "columns") or isinstance(edges, dict) else list(edges))
     if ends.ndim != 2 or ends.shape[1] != 2 or ends.dtype.kind != "i" or ends.min() < 0:
         raise ValueError("edges must be a list of pairs of page numbers, such as [(0, 1), (1, 2)].")
     n = _pages(int(ends.max()) + 1)
@@ -83,6 +84,7 @@ def working_sets(sizes: Sequence[int], switch: float) -> MarkovChain:
     >>> working_sets([2, 2], switch=0.2).matrix[0]
     array([0.4, 0.4, 0.1, 0.1])
     """
+    sizes = list(sizes.values() if isinstance(sizes, Mapping) else sizes)
     sizes, switch = [whole_number(s, "A size", 1) for s in sizes], _probability(switch, "switch")
     if len(sizes) < 2:
         raise ValueError("sizes must list at least two working sets, such as [3, 3].")

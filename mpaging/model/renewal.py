@@ -52,7 +52,7 @@ class RenewalModel(Source):
             raise ValueError(
                 "gaps must list one distribution a page, as in [stats.expon(), stats.gamma(2)]."
             )
-        named = gaps if isinstance(gaps, Mapping) else dict(enumerate(listed))
+        named = dict(gaps.items() if hasattr(gaps, "items") else enumerate(listed))
         self.labels = tuple(named)
         self.gaps = tuple(_checked(page, gap) for page, gap in named.items())
 

@@ -1,5 +1,6 @@
 """Turn what a reader typed into a transition matrix, or say what is wrong with it."""
 
+import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
@@ -7,7 +8,7 @@ import numpy as np
 
 from mpaging.errors import TooLargeError
 from mpaging.numerics import Array
-from mpaging.pages import Page, as_pages, by_label, in_order
+from mpaging.pages import Page, as_pages, by_label, in_order, labels_of
 
 ROW_TOLERANCE = 1.0001e-3  # thirds typed as 0.333 are rounding; anything further off is a slip
 MAX_PAGES = 5000
@@ -24,8 +25,9 @@ def check_size(pages: int) -> None:
 
 def transition_matrix(matrix: Any, labels: Iterable[Page] | None) -> tuple[Array, tuple[Page, ...]]:
     """A read-only float copy of `matrix`, with each row scaled to sum to 1, and its pages."""
-    if isinstance(labels, set | frozenset):
-        raise ValueError("labels is a set, which has no order. Give a list, one name a row.")
+    if isinstance(labels, set | frozenset | Mapping):
+        doubt = f"labels is a {type(labels).__name__}, so the rows are named {[*labels][:8]}."
+        warnings.warn(f"{doubt} Give a list, one name a row, to choose the order.", stacklevel=3)
     pages = None if labels is None else as_pages(labels, "labels")
     if isinstance(matrix, Mapping):
         check_size(len(matrix))
@@ -51,7 +53,8 @@ def transition_matrix(matrix: Any, labels: Iterable[Page] | None) -> tuple[Array
         order = in_order({page: row for row, page in enumerate(own)}, pages, "labels")
         array = array[np.ix_(order, order)]
     elif own and pages and set(own) & set(pages):
-        raise ValueError("labels and the matrix name different pages. Leave out labels.")
+        doubt = "labels and the matrix name different pages, so the rows are renamed in order."
+        warnings.warn(f"{doubt} Leave out labels to keep the matrix's own.", stacklevel=3)
     with np.errstate(invalid="ignore", over="ignore"):
         is_turned = bool((abs(array.sum(axis=0) - 1) <= ROW_TOLERANCE).all())
     turn = "The columns sum to 1, so transpose the matrix." if is_turned else ""
@@ -69,6 +72,17 @@ def distribution(chances: Any, pages: Sequence[Page], name: str) -> Array:
     _normalise(array, name)
     array.flags.writeable = False
     return array
+
+
+def weights_by_page(weights: Any) -> tuple[Array, list[Page] | None]:
+    """Nonnegative weights as floats, and the pages that they name, if they have labels."""
+    if hasattr(type(weights), "columns") and (weights := weights.squeeze("columns")).ndim > 1:
+        raise ValueError("weights is a table. Choose the column that holds them.")
+    listed = weights.values() if isinstance(weights, Mapping) else weights
+    row = _floats(list(listed), "weights")
+    if row.ndim != 1 or not np.isfinite(row).all() or (row < 0).any() or row.sum() == 0:
+        raise ValueError("weights must be a list of nonnegative numbers, not all zero.")
+    return row, labels_of(weights)
 
 
 def _floats(values: Any, name: str) -> Array:

@@ -8,7 +8,7 @@ from fractions import Fraction
 from typing import Any
 
 from mpaging.errors import TooLargeError, whole_number
-from mpaging.pages import as_pages
+from mpaging.pages import as_pages, by_label
 from mpaging.plain.algebra import Matrix, dot, fraction, solve, times
 from mpaging.progress import track
 
@@ -19,8 +19,9 @@ MAX_WAIT = 2000  # steps, in the search for a median
 
 def table(rows: Any) -> Matrix:
     """A square table of nonnegative fractions. A `MarkovChain` gives its matrix."""
+    rows = by_label(getattr(rows, "matrix", rows))[0]
     try:
-        listed = [list(row) for row in getattr(rows, "matrix", rows) if not isinstance(row, str)]
+        listed = [list(row) for row in rows if not isinstance(row, str)]
     except TypeError:
         listed = []
     if not listed or any(len(row) != len(listed) for row in listed):
@@ -35,7 +36,12 @@ def matrix(rows: Any) -> Matrix:
     >>> [str(entry) for entry in matrix([[0.1, "9/10"], [1, 0]])[0]]
     ['1/10', '9/10']
     """
-    M = table(rows)
+    M, labels = table(rows), list(by_label(rows)[1] or getattr(rows, "labels", ()))
+    if labels != list(range(len(M))) and any(isinstance(page, int) for page in labels):
+        raise ValueError(
+            f"plain numbers the pages from 0 by row, but these rows are labelled {labels[:8]}. "
+            "Pass the bare matrix, or use mp.Dominating and the rest of the package."
+        )
     for s, row in enumerate(M):
         if not Fraction("0.999") <= sum(row) <= Fraction("1.001"):
             turned = all(sum(column) == 1 for column in zip(*M, strict=True))

@@ -11,6 +11,7 @@ import numpy as np
 from mpaging.errors import NoExactValueError
 from mpaging.numerics import Array
 from mpaging.numerics.games import cheapest, equilibrium, minimax
+from mpaging.pages import by_label
 from mpaging.plain.rules import RULES as RULES
 from mpaging.plain.rules import Rule as Rule
 from mpaging.plain.rules import check_rule
@@ -84,7 +85,7 @@ def _checked(mu: Array, alpha: Array) -> Array:
 
 
 def _validated(precedence: Any) -> Array:
-    hint = "Pass chain.precedence(last, cache)."
+    hint, precedence = "Pass chain.precedence(last, cache).", by_label(precedence)[0]
     try:
         alpha = np.array(precedence, dtype=float)
     except (TypeError, ValueError):
