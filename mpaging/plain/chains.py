@@ -36,7 +36,7 @@ def matrix(rows: Any) -> Matrix:
     >>> [str(entry) for entry in matrix([[0.1, "9/10"], [1, 0]])[0]]
     ['1/10', '9/10']
     """
-    M, labels = table(rows), list(by_label(rows)[1] or getattr(rows, "labels", ()))
+    M, labels = table(rows), list(by_label(rows)[1] or getattr(rows, "labels", []))
     if labels != list(range(len(M))) and any(isinstance(page, int) for page in labels):
         raise ValueError(
             f"plain numbers the pages from 0 by row, but these rows are labelled {labels[:8]}. "
