@@ -88,6 +88,7 @@ def test_a_known_table_reads_the_same_however_it_was_saved(read, layout, saved):
         ("size,offset,disknumber\n8192,0,1\n", BYTES, [0, 1]),
         ("1,a,0,Read,0,1,5\n2,b,0,Read,0,1,5\n", {}, [("a", 0), ("b", 0)]),
         (MSR.replace("1,hm,0", "1.3E+17,hm,0").replace(",5", ",n/a", 1), BYTES, MSR_PAGES),
+        (MSR.replace("hm", "HM", 1), BYTES, MSR_PAGES),
         (MSR, {"column": 2}, [0, 2, 0]),
         (MSR, {"column": 4, "format": "decimal"}, [4096, 4000, 8192]),
         (SPC, {"format": "spc"}, [(1, 7), (1, 8), (2, 7)]),

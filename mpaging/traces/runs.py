@@ -26,7 +26,7 @@ def read_runs(rows: Iterable[Row], roles: dict[int, str], reading: Reading) -> l
                 reading.drop(number, " ".join(row), "has a length or a count of zero")
                 continue
             amounts.append(amount)
-            volumes.append(same(tuple(tidy(row[index]) for index in disks)))
+            volumes.append(same(tuple(tidy(row[index]).lower() for index in disks)))
             yield number, row[at["page"]]
 
     if "count" in at:
