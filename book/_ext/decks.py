@@ -20,7 +20,7 @@ class Decks(SphinxDirective):
         # The decks come and go without any source changing, so every build looks again.
         self.env.note_reread()
         builder, listing, missing = self.env.app.builder, nodes.bullet_list(), False
-        for notebook in sorted(LECTURES.glob("*.ipynb")):
+        for notebook in sorted(LECTURES.glob("[!.]*.ipynb")):
             deck, entry = f"slides/{notebook.stem}.html", nodes.Text(title(notebook))
             if builder.format == "html" and (Path(builder.outdir) / deck).is_file():
                 address = relative_uri(builder.get_target_uri(self.env.docname), deck)

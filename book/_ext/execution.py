@@ -13,9 +13,9 @@ BUILD = Path(__file__).resolve().parents[2] / "_build"
 
 
 def package_hash():
-    """A digest of every file of the installed package."""
+    """A digest of the installed package, less what Python and file managers leave in it."""
     root = Path(find_spec("mpaging").origin).parent
-    files = sorted(p for p in root.rglob("*") if p.is_file() and "__pycache__" not in p.parts)
+    files = sorted(p for p in root.rglob("[!.]*") if p.is_file() and "__pycache__" not in p.parts)
     return hashlib.sha256(b"\0".join(path.read_bytes() for path in files)).hexdigest()[:16]
 
 
@@ -34,7 +34,7 @@ def configure(app, config):
     # The cache is keyed on a notebook's cells alone, so each version of the package gets its own.
     cache = BUILD / "executed" / package_hash()
     for stale in cache.parent.glob("*"):
-        if stale != cache:
+        if stale != cache and stale.is_dir():
             shutil.rmtree(stale)
     cache.mkdir(parents=True, exist_ok=True)
     config.nb_execution_cache_path = str(cache)
