@@ -1,8 +1,9 @@
 title: Markov Paging
 author: The Markov Paging authors
 copyright: "2026"
+logo: book/_static/logo.svg
 only_build_toc_files: true
-exclude_patterns: [.venv, .ci, _build, build, docs, tests, mpaging, benchmarks, book/lectures, "**.ipynb_checkpoints", ".*_cache"]
+exclude_patterns: [.venv, .ci, _build, build, notebooks, docs, tests, mpaging, benchmarks, book/lectures, "**.ipynb_checkpoints", ".*_cache"]
 
 execute:
   execute_notebooks: cache
@@ -14,6 +15,7 @@ parse:
 
 html:
   home_page_in_navbar: true
+  favicon: book/_static/logo.svg
 
 launch_buttons:
   binderhub_url: ""
@@ -38,6 +40,7 @@ sphinx:
     decks: book/_ext
     stills: book/_ext
     printing: book/_ext
+    publishing: book/_ext
   recursive_update: true
   config:
     language: en
@@ -45,6 +48,7 @@ sphinx:
     html_css_files: [book.css]
     html_context: {default_mode: auto}
     html_theme_options:
+      logo: {text: Markov Paging, alt_text: ""}
       navbar_persistent: []  # or the search button shows twice
     myst_heading_anchors: 3
     nb_execution_show_tb: true

@@ -1,8 +1,12 @@
 """Chromium, the built site, and the checks that its pages and the slides share."""
 
 import os
+import re
 import shutil
+import threading
 from contextlib import contextmanager
+from functools import cache, partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 
 import pytest
@@ -16,6 +20,24 @@ def need(condition, remedy):
     """Skip where something is missing, except under CI, which must have everything."""
     if not condition:
         (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)(remedy)
+
+
+@cache
+def markup(path):
+    """A page without its scripts, and so without the frames that are not on show."""
+    return re.sub(r"(<script[^>]*>).*?</script>", r"\1", path.read_text("utf-8"), flags=re.S)
+
+
+@contextmanager
+def serve(site):
+    """The address of a site on a static server, under a sub-path."""
+    handler = partial(SimpleHTTPRequestHandler, directory=site.parent)
+    with ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        try:
+            yield f"http://127.0.0.1:{server.server_port}/{site.name}/"
+        finally:
+            server.shutdown()
 
 
 @contextmanager

@@ -1,9 +1,9 @@
-"""A chapter in a real JupyterLab, with a kernel behind its widgets."""
+"""The notebooks of `make lab` in a real JupyterLab, with a kernel and no MyST extension."""
 
 import json
 import os
+import re
 import secrets
-import shutil
 import subprocess
 import sys
 import time
@@ -15,15 +15,20 @@ from playwright.sync_api import expect
 pytestmark = pytest.mark.browser
 
 
-@pytest.fixture
-def lab(tmp_path):
-    """The address of chapter 1, alone in a folder as if it had been downloaded."""
-    shutil.copy(ROOT / "book" / "01-paging.ipynb", tmp_path)
+@pytest.fixture(scope="module")
+def lab(tmp_path_factory):
+    """The address of chapter 1."""
+    tmp_path = tmp_path_factory.mktemp("lab")
+    subprocess.run([sys.executable, ROOT / "book/_ext/standalone.py", tmp_path], check=True)
+    extensions = tmp_path / "config/labconfig/page_config.json"
+    extensions.parent.mkdir(parents=True)
+    extensions.write_text('{"disabledExtensions": {"jupyterlab-myst": true}}')
     settings = tmp_path / "settings/@jupyterlab/notebook-extension/tracker.jupyterlab-settings"
     settings.parent.mkdir(parents=True)
     settings.write_text('{"windowingMode": "none"}')  # or cells out of view are not drawn
     token, runtime = secrets.token_hex(), tmp_path / "runtime"
     places = {
+        "JUPYTER_CONFIG_DIR": tmp_path / "config",
         "JUPYTER_RUNTIME_DIR": runtime,
         "JUPYTERLAB_SETTINGS_DIR": tmp_path / "settings",
         "JUPYTERLAB_WORKSPACES_DIR": tmp_path / "workspaces",
@@ -44,7 +49,9 @@ def lab(tmp_path):
             server.terminate()
 
 
-def test_live_widgets_call_the_kernel(lab):
+@pytest.fixture(scope="module")
+def page(lab):
+    """Chapter 1, after Run All Cells."""
     expect.set_options(timeout=120_000)
     with chromium() as browser:
         page = browser.new_page(viewport={"width": 1280, "height": 900})
@@ -52,23 +59,58 @@ def test_live_widgets_call_the_kernel(lab):
         expect(page.get_by_text("Python 3 (ipykernel) | Idle")).to_be_visible()
         page.get_by_role("menuitem", name="Run", exact=True).click()
         page.locator(".lm-Menu").get_by_text("Run All Cells", exact=True).click()
-        titles = "Be the cache", "Two policies, one sequence", "Which policy wins"
-        game, stepper, curves = (page.locator(".mp-live", has_text=title) for title in titles)
+        expect(page.locator(".mp-live").first).to_be_attached()
+        expect(page.get_by_text("[*]:")).to_have_count(0)
+        yield page
 
-        game.get_by_role("button", name="Evict 2").click()
-        expect(game.locator(".mp-caption")).to_contain_text("Request 3")
-        game.get_by_role("button", name="Undo").click()
-        expect(game.locator(".mp-caption")).to_contain_text("Request 2")
 
-        stepper.get_by_role("button", name="Next").click()
-        stepper.locator("select").first.select_option(label="FIFO")
-        expect(stepper.locator(".mp-caption")).to_contain_text("Request 3 is for 4. FIFO")
+def test_live_widgets_call_the_kernel(page):
+    titles = "Be the cache", "Two policies, one sequence", "Which policy wins"
+    game, stepper, curves = (page.locator(".mp-live", has_text=title) for title in titles)
 
-        before = curves.locator(".mp-caption").inner_text()
-        curves.get_by_role("slider").press("ArrowRight")
-        expect(curves.locator(".widget-readout")).to_have_text("2%")  # finer than the site's steps
-        curves.get_by_role("slider").press("End")
-        expect(curves.locator(".mp-caption")).not_to_have_text(before)
+    game.get_by_role("button", name="Evict 2").click()
+    expect(game.locator(".mp-caption")).to_contain_text("Request 3")
+    game.get_by_role("button", name="Undo").click()
+    expect(game.locator(".mp-caption")).to_contain_text("Request 2")
 
-        assert page.locator("[data-mime-type='application/vnd.jupyter.stderr']").count() == 0
-        assert "prf:" not in page.locator(".jp-Notebook").inner_text()
+    stepper.get_by_role("button", name="Next").click()
+    stepper.locator("select").first.select_option(label="FIFO")
+    expect(stepper.locator(".mp-caption")).to_contain_text("Request 3 is for 4. FIFO")
+
+    before = curves.locator(".mp-caption").inner_text()
+    curves.get_by_role("slider").press("ArrowRight")
+    expect(curves.locator(".widget-readout")).to_have_text("2%")  # finer than the site's steps
+    curves.get_by_role("slider").press("End")
+    expect(curves.locator(".mp-caption")).not_to_have_text(before)
+
+    assert page.locator("[data-mime-type='application/vnd.jupyter.stderr']").count() == 0
+
+
+def test_solutions_and_checks_stay_folded_until_asked_for(page):
+    shown = page.locator(".jp-Notebook").inner_text()
+    assert "Theorem 1.1" in shown
+    assert "Exercise 1.1" in shown
+    assert not re.search(r"```|prf:|:label:|\{ref\}|\$\$|assert ", shown)
+
+    prose = page.locator(".jp-MarkdownCell details").first
+    expect(prose.locator("p").first).to_be_hidden()
+    prose.locator("summary").click()
+    expect(prose.locator("p").first).to_be_visible()
+
+    code = page.locator(".jp-CodeCell", has_text="class MostRecentlyUsed")
+    expect(code).to_be_hidden()
+    heading = code.locator("xpath=preceding-sibling::*[.//h4][1]")
+    expect(heading).to_contain_text("Solution to Exercise 1.")
+    heading.locator(".jp-showHiddenCellsButton").click()
+    expect(code.locator(".jp-OutputArea-output")).to_be_visible()
+
+
+def test_links_reach_an_exercise_and_a_section_of_another_chapter(page):
+    link = page.locator(".jp-RenderedMarkdown a[href*='#ex-']").first
+    name = link.inner_text()
+    link.click()
+    expect(page.locator(f"h4:text-matches('^{name}')")).to_be_in_viewport()
+
+    page.locator(".jp-DirListing-item", has_text="notation").dblclick()
+    page.locator("a[href*='03-dominating.ipynb'][href$='#Three-rules']").first.click()
+    expect(page.get_by_role("heading", name="Three rules")).to_be_in_viewport()

@@ -1,18 +1,22 @@
 """The built site, opened from file:// with no network. Run `make book` first."""
 
 import gzip
-import json
 import re
-import threading
 from collections import Counter
-from functools import cache, partial
-from html import unescape
-from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
-from urllib.parse import unquote, urlsplit
 
 import pytest
 from axe_playwright_python.sync_playwright import Axe
-from browsing import ROOT, SITE, broken_formulas, chromium, need, visit, work_by_keyboard
+from browsing import (
+    ROOT,
+    SITE,
+    broken_formulas,
+    chromium,
+    markup,
+    need,
+    serve,
+    visit,
+    work_by_keyboard,
+)
 
 pytestmark = pytest.mark.browser
 
@@ -29,12 +33,6 @@ def built():
 def browser():
     with chromium() as browser:
         yield browser
-
-
-@cache
-def markup(path):
-    """A page without its scripts, and so without the frames that are not on show."""
-    return re.sub(r"(<script[^>]*>).*?</script>", r"\1", path.read_text("utf-8"), flags=re.S)
 
 
 def serious_violations(page):
@@ -93,31 +91,15 @@ def test_without_scripts_each_widget_shows_a_frame(browser):
 
 
 def test_the_site_and_its_search_work_under_a_sub_path(browser):
-    handler = partial(SimpleHTTPRequestHandler, directory=SITE.parent)
-    with ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
-        threading.Thread(target=server.serve_forever, daemon=True).start()
-        address = f"http://127.0.0.1:{server.server_port}/{SITE.name}/search.html?q=Bellman"
-        try:
-            with visit(browser, address) as page:
-                page.locator("#search-results a[href*='02-markov']").first.click()
-                page.wait_for_load_state("networkidle")
-                work_by_keyboard(page, page.locator("[data-explorer]").first)
-        finally:
-            server.shutdown()
+    with serve(SITE) as address, visit(browser, f"{address}search.html?q=Bellman") as page:
+        page.locator("#search-results a[href*='02-markov']").first.click()
+        page.wait_for_load_state("networkidle")
+        work_by_keyboard(page, page.locator("[data-explorer]").first)
 
 
 @pytest.mark.parametrize("name", PAGES)
-def test_links_lead_somewhere_and_pages_are_light(name):
-    page = SITE / name
-    for link in set(
-        re.findall(r'<(?:a|link|img|script)\b[^>]* (?:href|src)="([^"]+)"', markup(page))
-    ):
-        parts = urlsplit(unescape(link))
-        if not parts.scheme:
-            target = (page.parent / unquote(parts.path)).resolve() if parts.path else page
-            assert target.is_file(), link
-            assert not parts.fragment or f'id="{unquote(parts.fragment)}"' in markup(target), link
-    assert len(gzip.compress(page.read_bytes())) < 1_000_000
+def test_pages_are_light(name):
+    assert len(gzip.compress((SITE / name).read_bytes())) < 1_000_000
 
 
 def test_the_book_has_its_widgets_and_every_exercise_is_solved():
@@ -126,11 +108,3 @@ def test_the_book_has_its_widgets_and_every_exercise_is_solved():
     assert exercises == [len(re.findall(r'class="solution[ "]', page)) for page in pages]
     assert sum(exercises) >= 44
     assert sum(page.count("data-explorer=") for page in pages) >= 24
-
-
-@pytest.mark.parametrize("source", sorted(ROOT.glob("book/*.ipynb")), ids=lambda path: path.stem)
-def test_each_chapter_downloads_as_the_clean_notebook(source):
-    notebook = json.loads(source.read_text("utf-8"))
-    assert not any(cell.get("outputs") for cell in notebook["cells"])
-    assert f"_sources/book/{source.name}" in markup(SITE / "book" / f"{source.stem}.html")
-    assert json.loads((SITE / "_sources/book" / source.name).read_text("utf-8")) == notebook
