@@ -138,9 +138,7 @@ def test_theorems_and_exercises_have_the_numbers_that_the_site_shows(sites):
     for notebook in sites["without"].glob("_sources/book/*.ipynb"):
         page = markup(sites["without"] / f"book/{notebook.stem}.html")
         shown = re.findall(rf'class="admonition-title"><span class="caption-number">{name}', page)
-        assert (
-            re.findall(rf"^(?:#### |> .*</a>\*\*|> \*\*){name}", text_of(notebook), re.M) == shown
-        )
+        assert re.findall(rf"^(?:####|>) (?:<a .*</a>)?\**{name}", text_of(notebook), re.M) == shown
         total += len(shown)
     assert total > 100
 
@@ -189,8 +187,9 @@ def test_the_licences_page_names_each_library_in_the_site(sites):
         "MyST-NB": r"mystnb",
         "clipboard.js": r"clipboard",
         "reveal.js": r"revealjs/",
+        "Pyodide": r"^python/",
     }
-    owners |= {name: name.lower() for name in ("Bootstrap", "MathJax", "Pygments", "Pyodide")}
+    owners |= {name: name.lower() for name in ("Bootstrap", "MathJax", "Pygments")}
     page = markup(SITE / "book/licences.html")
     assert [name for name in owners if name not in page] == []
     ours = {file.name for top in ("book", "mpaging") for file in (ROOT / top).rglob("*")}

@@ -82,7 +82,7 @@ def test_a_term_comes_with_the_notebook_unless_the_glossary_has_an_address(tmp_p
 def test_a_folded_solution_does_not_swallow_what_follows(tmp_path):
     opening = "```{exercise}\n:label: x\n\nAsk.\n```\n\n```{solution-start} x\n```\n\nFirst,"
     cells = rewrite(tmp_path, opening, new_code_cell("1"), "```{solution-end}\n```\n\nMore.")
-    assert cells[0].startswith("#### Exercise 2.1")
+    assert re.match("#### .*Exercise 2.1\n", cells[0])
     assert cells[1:4] == ["#### Solution to Exercise 2.1", "First,", "1"]
     assert cells[4:6] == ["#### Back to the chapter", "More."]
 

@@ -191,7 +191,7 @@ class Chapter:
         if directive in NUMBERED:
             name += f" ({title})" * bool(title)
         if NUMBERED.get(directive) == "exercise":
-            return f"#### {name}\n\n{set_off(mark + text)}"
+            return f"#### {mark}{name}\n\n{set_off(text)}"
         if directive in NUMBERED:
             return set_off(f"{mark}**{name}**\n\n{text}")
         if directive == "prf:proof":
@@ -222,7 +222,7 @@ class Chapter:
     def heading(self, match):
         """Each editor has its own names for headings, so one that is linked to gets ours."""
         linked = f"#{slug(match[1])})" in self.book.text(self.page) + self.book.text(GLOSSARY)
-        return f"{match[0]}\n\n{anchor(slug(match[1]))}" if linked else match[0]
+        return match[0].replace(" ", f" {anchor(slug(match[1]))}", 1) if linked else match[0]
 
     def inline(self, match, home):
         if match["role"] in ("ref", "prf:ref"):
