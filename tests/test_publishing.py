@@ -134,11 +134,13 @@ def test_the_setting_links_each_chapter_to_files_that_the_workflow_publishes(sit
 
 @pytest.mark.browser
 def test_theorems_and_exercises_have_the_numbers_that_the_site_shows(sites):
-    name, total = r"([A-Z][a-z]+ \w*\.?\d+)", 0
+    kinds = "|".join(kind.title() for kind in publishing.NUMBERED.values())
+    name, total = rf"((?:{kinds}) \w*\.?\d+)", 0
     for notebook in sites["without"].glob("_sources/book/*.ipynb"):
         page = markup(sites["without"] / f"book/{notebook.stem}.html")
         shown = re.findall(rf'class="admonition-title"><span class="caption-number">{name}', page)
-        assert re.findall(rf"^(?:####|>) (?:<a .*</a>)?\**{name}", text_of(notebook), re.M) == shown
+        text = re.sub("<a .*?</a>", "", text_of(notebook))
+        assert re.findall(rf"^(?:#### |> \*\*){name}", text, re.M) == shown
         total += len(shown)
     assert total > 100
 

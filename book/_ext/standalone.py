@@ -266,9 +266,16 @@ def digests(file):
         return None, "not ours"
 
 
+def converts(book, page):
+    try:
+        return bool(Chapter(book, page, lambda page, place: None))
+    except UnknownMarkup:
+        return False  # the API reference, for one, exists only on the site
+
+
 def write_folder(book, folder):
-    """Write the notebooks and the glossary, but never over one that the reader has changed."""
-    pages = [page for page in book.cells if page in book.notebooks or page == GLOSSARY]
+    """Write each page as a notebook, but never over one that the reader has changed."""
+    pages = [page for page in book.cells if page in book.notebooks or converts(book, page)]
 
     def locate(page, place):
         if page in pages:
