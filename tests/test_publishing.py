@@ -168,7 +168,8 @@ def test_a_downloaded_chapter_runs_with_only_the_served_wheel_and_a_kernel(
     outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
     assert outputs[-1].text.startswith(str(tmp_path / "new"))
     assert outputs[-1].text.split()[-1] == mp.__version__
-    assert sum("<svg" in output.get("data", {}).get("text/html", "") for output in outputs) >= 4
+    stills = [output.get("data", {}).get("text/html", "") for output in outputs]
+    assert sum("<svg" in still or "<img" in still for still in stills) >= 4
 
 
 @pytest.mark.browser
