@@ -4,7 +4,7 @@ INSTALLED := .venv/installed
 # The matrices are small, and one thread gives the same digits on every machine.
 export OPENBLAS_NUM_THREADS := 1
 
-.PHONY: book test test-site lint lab slides latex pdf clean
+.PHONY: book test test-site lint lab slides latex pdf proofs clean
 
 book: $(INSTALLED)
 	$(BIN)/jupyter-book build --warningiserror --keep-going .
@@ -24,7 +24,8 @@ lint: $(INSTALLED)
 	$(BIN)/mypy --strict mpaging
 
 lab: $(INSTALLED)
-	$(BIN)/jupyter lab book/index.ipynb
+	$(BIN)/python book/_ext/standalone.py notebooks
+	$(BIN)/jupyter lab notebooks/index.ipynb
 
 # The book is built after the decks, so that it links to them.
 slides: $(INSTALLED)
@@ -42,6 +43,9 @@ pdf:
 	$(MAKE) latex
 	$(MAKE) -C _build/latex LATEXMKOPTS=-silent
 	@echo "The PDF is at $(CURDIR)/_build/latex/markov-paging.pdf"
+
+proofs:
+	proofs/check
 
 clean:
 	rm -rf _build

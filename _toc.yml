@@ -1,13 +1,13 @@
 format: jb-book
 root: book/index
 parts:
-  - caption: The problem
+  - caption: The theorem
     numbered: true
     chapters:
       - file: book/01-paging
       - file: book/02-markov-paging
       - file: book/03-dominating
-  - caption: The proof
+  - caption: The paper's proof
     numbered: true
     chapters:
       - file: book/04-charging
@@ -24,6 +24,16 @@ parts:
     chapters:
       - file: book/10-learning
       - file: book/11-real-traces
+  - caption: Appendices
+    chapters:
+      - file: book/appendix-worst-case
+      - file: book/appendix-long-run
+      - file: book/appendix-precedence
+      - file: book/appendix-checked
+      - file: book/appendix-three-pages
+      - file: book/appendix-minimax
+      - file: book/appendix-records
+      - file: book/appendix-samples
   - caption: Reference
     chapters:
       - file: book/notation
@@ -32,3 +42,4 @@ parts:
       - file: book/lecturers
       - file: book/api
       - file: book/references
+      - file: book/licences

@@ -45,6 +45,8 @@ if TYPE_CHECKING:
 
 load_lazily(globals())
 
+__version__ = "0.2.0"
+
 __all__ = [
     "FIFO",
     "LFU",

@@ -16,7 +16,7 @@ extensions = [
     "execution",
     "talk",
 ]
-exclude_patterns = ["**.ipynb_checkpoints"]
+exclude_patterns = ["**.ipynb_checkpoints", ".*"]
 html_copy_source = False
 html_permalinks = False
 

@@ -5,9 +5,9 @@ import io
 import os
 import sys
 from collections.abc import Sequence
-from importlib.metadata import PackageNotFoundError, version
 from typing import NoReturn
 
+from mpaging import __version__
 from mpaging.cli import compare, problems
 
 #: Each module has a one-line SUMMARY, add_arguments(parser) and run(arguments).
@@ -48,7 +48,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def _parser() -> argparse.ArgumentParser:
     parser = _Parser(prog="mpaging", description="Tools from Markov Paging, the textbook.")
-    parser.add_argument("--version", action="version", version=f"mpaging {_version()}")
+    parser.add_argument("--version", action="version", version=f"mpaging {__version__}")
     commands = parser.add_subparsers(dest="command", metavar="COMMAND")
     for name, module in SUBCOMMANDS.items():
         # With abbreviations, a new option could break a command that works today.
@@ -57,13 +57,6 @@ def _parser() -> argparse.ArgumentParser:
         )
         module.add_arguments(command)
     return parser
-
-
-def _version() -> str:
-    try:
-        return version("mpaging")
-    except PackageNotFoundError:
-        return "(not installed)"
 
 
 def _one_line(message: str) -> str:

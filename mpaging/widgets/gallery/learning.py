@@ -110,7 +110,7 @@ def wrong_odds() -> Explorer:
         return Frame(label_lines(axes), caption=caption)
 
     return Explorer(
-        "Evicting by the wrong odds",
+        "Evicting by a wrong α",
         draw,
         name=Choice("Chain", list(chains)),
         error=Choice("Error", errors),

@@ -156,7 +156,7 @@ def quarter_square() -> Explorer:
 
 
 def bursty_to_regular(length: int = 3000) -> Explorer:
-    """Four policies on six pages whose gaps go from bursty to regular."""
+    """Four policies on six pages whose intervals go from bursty to regular."""
     means = np.arange(2, 8)
 
     @cache
@@ -189,7 +189,7 @@ def bursty_to_regular(length: int = 3000) -> Explorer:
 
 
 class _StepBack(mp.Policy):
-    """On a miss, evict the coin page just before the one requested."""
+    """On a miss, evict the flickering page just before the one requested."""
 
     def victim(self, memory: None, cache: Sequence[object], request: object) -> int:
         return (int(str(request)) - 1) % len(cache)
@@ -207,7 +207,7 @@ def coins_and_a_metronome() -> Explorer:
         return join(tick, *(deed(name, runs[name], step) for name in names))
 
     opening = join("Both start with ", chips(1, 2, 3), ". Page 3 ends every tick.")
-    return replay("Three coins and a metronome", runs, opening, narrate)
+    return replay("Three flickering pages and a metronome", runs, opening, narrate)
 
 
 def detour() -> Explorer:

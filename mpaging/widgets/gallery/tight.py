@@ -41,7 +41,7 @@ def spoil_the_cycle() -> Explorer:
             bar_chart("Requests from one miss to the next", bars, 8),
             caption=f"The largest risk is {risk:.2f}, {verdict}. "
             f"You {'miss' if legal else 'would miss'} {k / gap:.3f} times as often as OPT.",
-            alt=f"A loop of {k + 1} pages with each one's chance of eviction, and the mean gap "
+            alt=f"A loop of {k + 1} pages with each one's chance of eviction, and the mean time "
             f"between misses: {k} for OPT and {gap:.2f} for you.",
         )
 
@@ -122,7 +122,7 @@ def loops_ratio() -> Explorer:
         return Frame(
             table(["Miss on", *(join("evict ", chips(page)) for page in _PATH)], rows),
             bar_chart("Misses for each miss of OPT", bars, 2, (2, "upper bound")),
-            caption=f"The mean gap between misses is {1 / rates[0]:,.2f} requests for OPT, and "
+            caption=f"The mean time between misses is {1 / rates[0]:,.2f} requests for OPT, and "
             f"{1 / rates[1]:,.2f} for the {rule} rule.",
         )
 
