@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Mapping
-from numbers import Real
+from numbers import Integral, Real
 from typing import Any
 
 from mpaging.errors import whole_number
@@ -44,6 +44,12 @@ class Control:
 
     def _texts(self, values: list[Any]) -> list[str]:
         return [str(value) for value in values]
+
+    def _stored(self) -> list[str]:
+        """Each value as a link has it: a number in full, and anything else as it is shown."""
+        if all(isinstance(value, Real) for value in self.values):
+            return [str(v) if isinstance(v, Integral) else f"{float(v):.15g}" for v in self.values]
+        return self._texts(self.values)
 
     def _meaning(self, value: Any) -> Any:
         """What the drawing function receives for this position."""

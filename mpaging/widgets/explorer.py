@@ -69,6 +69,8 @@ class Explorer(Widget):
                 frames.append(self.frame(**dict(zip(self.controls, positions, strict=True))))
                 progress(len(frames))
         data = {
+            "names": list(self.controls),
+            "values": [control._stored() for control in controls],
             "texts": [control._texts(control.values) for control in controls],
             "start": [control._place(control.start, control.values) for control in controls],
         }

@@ -1,11 +1,18 @@
 """One still picture: a figure of the book, or one state of a widget."""
 
 import itertools
+import json
+import os
+import re
+from base64 import b64encode
+from collections.abc import Sequence
 from importlib.resources import files
+from pathlib import Path
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from mpaging.widgets import export
 from mpaging.widgets.drawing import Drawing
 from mpaging.widgets.markup import Html, join, tag
 from mpaging.widgets.plots import UNIQUE, figure_svg
@@ -52,6 +59,25 @@ class Frame:
     def __repr__(self) -> str:
         return f"<Frame: {self.alt}>"
 
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the pictures, tables and caption to a file that opens alone.
+
+        The suffix chooses the kind: ``.svg``, for slides and drawing programs, or ``.html``.
+        """
+        path = Path(path).expanduser()
+        if path.suffix.lower() == ".svg":
+            text = export.svg("".join(self._parts), self.alt)
+        elif path.suffix.lower() == ".html":
+            head = f'<!doctype html><html lang="en"><meta charset="utf-8">{tag("title", self.alt)}'
+            body = '<body style="max-width:760px;margin:1em auto;font-family:sans-serif">'
+            text = head + body + self._for_site()
+        else:
+            raise ValueError(
+                f"Cannot write {path.name!r}: a frame is saved as .svg or .html. For a PNG or a "
+                "PDF, open the .html in a browser, and press Save PNG or print it."
+            )
+        path.write_text(text, encoding="utf-8")
+
     def _element(self, part: Part, place: int) -> Html:
         if isinstance(part, Axes | Figure):
             svg = figure_svg(part.figure.figure, self.alt)
@@ -66,13 +92,22 @@ class Frame:
     def _repr_html_(self) -> str:
         return finish(tag("div", self._block(), class_=CLASSES))
 
+    def _repr_mimebundle_(self, **options: object) -> dict[str, str]:
+        if os.environ.get("MPAGING_STATIC"):
+            return {"text/html": self._for_site()}
+        return {"text/html": as_images(self._repr_html_())}
+
+    def _for_site(self) -> str:
+        figure = tag("div", self._block(), store([self]), class_=CLASSES)
+        return finish(figure + tag("script", asset("takeaway.js")))
+
 
 #: The last two keep MathJax away from dollar signs in a reader's text.
 CLASSES = "mp tex2jax_ignore mathjax_ignore"
 
 
 def asset(name: str) -> Html:
-    """The text of the stylesheet or the script."""
+    """The text of the stylesheet or a script."""
     return Html(files("mpaging.widgets").joinpath(name).read_text(encoding="utf-8"))
 
 
@@ -81,6 +116,32 @@ def finish(markup: Html) -> str:
     return str(join(tag("style", asset("widget.css")), markup)).replace(
         UNIQUE, f"mp{next(_outputs)}"
     )
+
+
+def store(frames: Sequence[Frame], **data: object) -> Html:
+    """Frames for the scripts: the parts of each on the page, and the pieces of its file."""
+    pool: dict[str, int] = {}  # frames often share a part, which is then stored once
+
+    def pooled(parts: Sequence[str]) -> list[int]:
+        return [pool.setdefault(part, len(pool)) for part in parts]
+
+    data["frames"] = [pooled(frame._parts) for frame in frames]
+    data["files"] = [pooled(export.lay_out("".join(frame._parts), frame.alt)) for frame in frames]
+    rewrites = export.rewrites("".join(pool)).items()
+    data["rewrites"] = [(old, new.replace("\\", "$")) for old, new in rewrites]
+    text = json.dumps({**data, "parts": list(pool)}, ensure_ascii=False, separators=(",", ":"))
+    return tag("script", Html(re.sub(r"<(?=[/!])", r"\\u003c", text)), type="application/json")
+
+
+def as_images(markup: str) -> str:
+    """`markup` with each picture as an image. An untrusted notebook is stripped of inline SVG."""
+
+    def image(picture: re.Match[str]) -> str:
+        alt = Html(picture[0].partition('aria-label="')[2].partition('"')[0]).unescape()
+        encoded = b64encode(export.svg(picture[0], alt, 0).encode()).decode()
+        return f'<img src="data:image/svg+xml;base64,{encoded}" alt="{join(alt)}">'
+
+    return re.sub(export.PICTURE, image, markup, flags=re.S)
 
 
 def _plain(text: str) -> str:

@@ -14,6 +14,7 @@ for (const root of document.querySelectorAll("[data-explorer]:not([data-ready])"
   };
   const show = (index) => {
     paint((current = index));
+    root.dispatchEvent(new Event("mp-change"));
     if ("ready" in root.dataset) find(".mp-status").textContent = find(".mp-caption")?.textContent ?? "";
   };
   new ResizeObserver(() => {
@@ -30,19 +31,46 @@ for (const root of document.querySelectorAll("[data-explorer]:not([data-ready])"
     if (own.test(event.key)) event.stopPropagation();
   });
 
+  // For takeaway.js. `state` gives the fields of a link, and `restore` lists what it could not honour.
+  root.mpaging = { data, current: () => current };
+  const settings = (link) => [...link.keys()].filter((key) => key.startsWith("set.")).map((key) => key.slice(4));
+
   if (data.moves) {
-    const go = (path) => {
+    let played = [];
+    // The states that the labels lead through, as far as they are legal.
+    const walk = (labels) => {
+      const path = [0];
+      for (const label of labels) {
+        const move = data.moves[path.at(-1)].find(([text]) => String(text) === label);
+        if (!move) break;
+        path.push(move[1]);
+      }
+      return path;
+    };
+    const go = (labels) => {
+      const path = walk(labels);
+      played = labels.slice(0, path.length - 1);
       const row = find(".mp-moves"), focused = row.contains(document.activeElement);
       show(path.at(-1));
-      row.replaceChildren(...data.moves[current].map(([textContent, next]) =>
-        Object.assign(document.createElement("button"), { type: "button", textContent, onclick: () => go([...path, next]) })));
-      for (const [name, end] of [["undo", Math.max(path.length - 1, 1)], ["reset", 1]]) {
-        find(`[data-${name}]`).onclick = () => go(path.slice(0, end));
+      row.replaceChildren(...data.moves[current].map(([textContent]) =>
+        Object.assign(document.createElement("button"), { type: "button", textContent, onclick: () => go([...played, String(textContent)]) })));
+      for (const [name, end] of [["undo", -1], ["reset", 0]]) {
+        find(`[data-${name}]`).onclick = () => go(played.slice(0, end));
         find(`[data-${name}]`).ariaDisabled = String(path.length === 1);
       }
       if (focused) (row.firstChild ?? find("[data-undo]")).focus({ preventScroll: true });
     };
-    go([0]);
+    go([]);
+    Object.assign(root.mpaging, {
+      state: () => played.map((label) => ["move", label]),
+      fits: (link) => !settings(link).length && walk(link.getAll("move")).length > link.getAll("move").length,
+      restore: (link) => {
+        const labels = link.getAll("move");
+        go(labels);
+        if (settings(link).length) return ["The link sets controls, but this figure is a game."];
+        return played.length < labels.length ? [`Move ${played.length + 1} of the link, “${labels[played.length]}”, cannot be played, so the game stops before it.`] : [];
+      },
+    });
   } else {
     const inputs = [...root.querySelectorAll(".mp-control :is(input, select)")];
     const read = () => show(inputs.reduce((index, input, i) => {
@@ -62,6 +90,26 @@ for (const root of document.querySelectorAll("[data-explorer]:not([data-ready])"
       };
     }
     read();
+    // Moves one control to a link's value, and says so if it has no such stop.
+    const set = (name, wanted) => {
+      const i = data.names.indexOf(name);
+      if (i < 0) return [`The link sets “${name}”, which is not a control here.`];
+      const gaps = data.values[i].map((value) => Math.abs(value - (wanted.trim() || NaN)));
+      const least = inputs[i].type === "range" ? Math.min(...gaps) : NaN, exact = data.values[i].indexOf(wanted);
+      inputs[i].value = exact >= 0 ? exact : Number.isFinite(least) ? gaps.indexOf(least) : data.start[i];
+      if (exact >= 0 || least / Math.abs(wanted) < 1e-9) return [];
+      return [`“${inputs[i].ariaLabel}” has no setting “${wanted}”, so it shows ${data.texts[i][inputs[i].value]}.`];
+    };
+    Object.assign(root.mpaging, {
+      state: () => inputs.map((input, i) => [`set.${data.names[i]}`, data.values[i][input.value]]),
+      fits: (link) => settings(link).length > 0 && settings(link).every((name) => data.names.includes(name)),
+      restore: (link) => {
+        inputs.forEach((input, i) => (input.value = data.start[i]));
+        const faults = settings(link).flatMap((name) => set(name, link.get(`set.${name}`)));
+        read();
+        return link.has("move") ? [...faults, "The link has moves, but this figure is not a game."] : faults;
+      },
+    });
   }
   root.dataset.ready = "";
 }

@@ -5,7 +5,6 @@ With a kernel, ipywidgets call the drawing function. For a static page (the book
 kernel nor a script, one chosen frame stands still.
 """
 
-import json
 import os
 import re
 from abc import ABC, abstractmethod
@@ -13,12 +12,14 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 import ipywidgets
+from IPython.display import publish_display_data
 
 from mpaging.errors import TooLargeError
-from mpaging.widgets.frame import CLASSES, Frame, asset, finish
+from mpaging.widgets.frame import CLASSES, Frame, as_images, asset, finish, store
 from mpaging.widgets.markup import Html, tag
 
 MAX_FRAMES = 5000
+VIEW = "application/vnd.jupyter.widget-view+json"
 
 
 class Widget(ABC):
@@ -45,10 +46,20 @@ class Widget(ABC):
     def _repr_mimebundle_(self, **options: object) -> dict[str, Any]:
         if os.environ.get("MPAGING_STATIC"):
             return {"text/plain": repr(self), "text/html": self.html()}
-        box = ipywidgets.VBox([ipywidgets.HTML(tag("strong", self.title)), *self._live()])
+        title = ipywidgets.HTML()
+        box = ipywidgets.VBox([title, *self._live()])
         box.add_class("mp-live")
-        still = finish(self._shell())
+        name = f"mp-{box.model_id}"  # the live widget hides the still for as long as it is shown
+        title.value = tag("strong", self.title) + tag("style", f".{name} {{ display: none }}")
+        still = as_images(finish(tag("div", self._shell(), class_=f"mp-still {name}")))
         return {**box._repr_mimebundle_(), "text/plain": repr(self), "text/html": still}
+
+    def _ipython_display_(self) -> None:
+        """Two outputs, since Jupyter prefers a dead widget to any picture in the same one."""
+        bundle = self._repr_mimebundle_()
+        if VIEW in bundle:
+            publish_display_data({VIEW: bundle.pop(VIEW), "text/plain": ""})
+        publish_display_data(bundle)
 
     def _shell(self, *above: Html, below: Sequence[Html] = ()) -> Html:
         frame, note = self._still()
@@ -72,14 +83,10 @@ class Widget(ABC):
         *above: Html,
         below: Sequence[Html] = (),
     ) -> str:
-        pool: dict[str, int] = {}  # frames often share a part, which is then stored once
-        listed = [[pool.setdefault(part, len(pool)) for part in frame._parts] for frame in frames]
-        data = {**data, "parts": list(pool), "frames": listed, "tall": _tallest(frames)}
-        payload = re.sub(r"<(?=[/!])", r"\\u003c", json.dumps(data, ensure_ascii=False))
-        stored = tag("script", Html(payload), type="application/json")
+        stored = store(frames, **data, tall=_tallest(frames))
         status = tag("p", class_="mp-status", role="status")
         shell = self._shell(*above, below=[*below, status, stored])
-        return finish(Html(shell + tag("script", asset("widget.js"))))
+        return finish(Html(shell + tag("script", asset("widget.js"), asset("takeaway.js"))))
 
     def _check_size(self, frames: int) -> None:
         if frames > MAX_FRAMES:
