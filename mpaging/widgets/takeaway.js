@@ -72,11 +72,12 @@
     target.tabIndex = -1;
     target.focus({ preventScroll: true });
     target.scrollIntoView({ block: target.offsetHeight < 0.8 * innerHeight ? "center" : "start", behavior: "instant" });
+    target.querySelector(".mp-note:not(:empty)")?.scrollIntoView({ block: "nearest", behavior: "instant" });
   };
 
   // A slide has no room for the buttons, and its address belongs to reveal.js.
   if (!document.querySelector(".reveal")) {
-    for (const root of document.querySelectorAll(".mp:has(> script[type='application/json']):not(:has(.mp-take))")) {
+    for (const root of document.querySelectorAll(".mp:has(> .mp-stage, > .mp-frame):has(> script):not(:has(.mp-take))")) {
       root.mpaging ??= { data: JSON.parse(root.querySelector("script").textContent), current: () => 0 };
       const actions = { "Save SVG": () => save(root, "svg"), "Save PNG": () => save(root, "png") };
       if (root.mpaging.state) actions["Copy link"] = () => copy(root);
