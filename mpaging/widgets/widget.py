@@ -57,9 +57,9 @@ class Widget(ABC):
     def _ipython_display_(self) -> None:
         """Two outputs, since Jupyter prefers a dead widget to any picture in the same one."""
         bundle = self._repr_mimebundle_()
-        if VIEW in bundle:
-            publish_display_data({VIEW: bundle.pop(VIEW), "text/plain": ""})
-        publish_display_data(bundle)
+        live = [{VIEW: bundle.pop(VIEW), "text/plain": ""}] if VIEW in bundle else []
+        for output in *live, bundle:
+            publish_display_data(output)  # type: ignore[no-untyped-call]
 
     def _shell(self, *above: Html, below: Sequence[Html] = ()) -> Html:
         frame, note = self._still()
