@@ -6,7 +6,7 @@ from itertools import chain
 
 from mpaging.pages import Page
 from mpaging.policies.base import Policy
-from mpaging.policies.recency import Queue
+from mpaging.policies.classical import Queue
 
 #: The queue, oldest page first, cut at the hand: the pages behind it, and those from it onward.
 Halves = tuple[Queue, Queue]
