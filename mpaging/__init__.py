@@ -18,10 +18,14 @@ from mpaging.charging import schemes
 from mpaging.charging.audit import Ledger, audit
 from mpaging.charging.checker import Verdict, check_scheme
 from mpaging.errors import NoExactValueError, TooLargeError
+from mpaging.policies.arc import ARC
 from mpaging.policies.base import Policy
 from mpaging.policies.classical import FIFO, LFU, LRU, Belady, Clock
 from mpaging.policies.hedge import Hedge
+from mpaging.policies.lirs import LIRS
 from mpaging.policies.randomized import Marker, Random
+from mpaging.policies.s3fifo import S3FIFO
+from mpaging.policies.sieve import Sieve
 from mpaging.simulation import Run, simulate
 
 if TYPE_CHECKING:
@@ -33,6 +37,7 @@ if TYPE_CHECKING:
     from mpaging.analysis.stack_distance import lru_miss_curve
     from mpaging.learning import robustness
     from mpaging.learning.estimators import fit
+    from mpaging.learning.races import RaceLearner
     from mpaging.model import instances
     from mpaging.model.chain import MarkovChain
     from mpaging.model.renewal import RenewalModel
@@ -48,10 +53,13 @@ load_lazily(globals())
 __version__ = "0.2.0"
 
 __all__ = [
+    "ARC",
     "FIFO",
     "LFU",
+    "LIRS",
     "LRU",
     "RECORDED_TRACES",
+    "S3FIFO",
     "Belady",
     "Clock",
     "Dominating",
@@ -65,9 +73,11 @@ __all__ = [
     "NoExactValueError",
     "Optimal",
     "Policy",
+    "RaceLearner",
     "Random",
     "RenewalModel",
     "Run",
+    "Sieve",
     "TooLargeError",
     "Verdict",
     "WorstDominating",

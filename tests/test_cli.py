@@ -144,6 +144,16 @@ def test_fewer_policies_and_fewer_pages(shell):
     assert result["pooled_pages"] == 4
 
 
+def test_the_later_policies_run_when_named(shell, tmp_path):
+    named = {"arc": mp.ARC, "lirs": mp.LIRS, "s3fifo": mp.S3FIFO, "sieve": mp.Sieve}
+    named["race"] = mp.RaceLearner
+    line = f"trace.txt -k 3 --train 0 --seed 2 --plot all.svg --policies {' '.join(named)}"
+    counts = [mp.simulate(make(), REQUESTS, 3, seed=2).misses for make in named.values()]
+    assert [row["misses"] for row in report(shell, line)["results"]] == counts
+    assert (tmp_path / "all.svg").exists()
+    assert not {row["policy"] for row in report(shell, "trace.txt -k 3")["results"]} & set(named)
+
+
 def test_the_shortest_trace_and_a_cache_larger_than_it(shell, tmp_path):
     (tmp_path / "two.txt").write_text("1\n2\n")
     assert {row["misses"] for row in report(shell, "two.txt -k 1 1000000")["results"]} == {1}

@@ -188,3 +188,9 @@ def test_the_other_functions_that_take_tables():
     assert mp.instances.independent(pd.DataFrame({"n": [3, 1]}, list("ab"))).labels == ("a", "b")
     with pytest.raises(ValueError, match="list of pairs"):
         mp.instances.walk({(0, 1): 5, (1, 2): 1})
+
+
+def test_a_chain_takes_the_entries_that_plain_takes():
+    assert mp.MarkovChain([["1/4", 0.75], [1, "0"]]).matrix.tolist() == [[0.25, 0.75], [1, 0]]
+    with pytest.raises(ValueError, match="real numbers"):
+        mp.MarkovChain([["1/0"]])

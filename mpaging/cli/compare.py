@@ -13,13 +13,11 @@ from typing import Any
 
 from tabulate import tabulate
 
+import mpaging as mp
 from mpaging.errors import whole_number
 from mpaging.learning.estimators import FITTED_PAGES, fit
 from mpaging.pages import Page
 from mpaging.policies.base import Policy
-from mpaging.policies.classical import FIFO, LFU, LRU, Belady, Clock
-from mpaging.policies.hedge import Hedge
-from mpaging.policies.randomized import Marker
 from mpaging.predictive.rules import Dominating
 from mpaging.simulation import Run, simulate
 from mpaging.traces.bundled import RECORDED_TRACES, recorded_trace
@@ -29,14 +27,19 @@ from mpaging.traces.reading import Reading
 
 SUMMARY = "compare learned and classical policies on a trace"
 
-#: To offer another policy, add it here and give it a line in curves.STYLES.
+#: To offer another policy, add it here, and give it a colour in the palette.
 UNTRAINED: dict[str, Callable[[], Policy]] = {
-    "lru": LRU,
-    "fifo": FIFO,
-    "clock": Clock,
-    "lfu": LFU,
-    "marker": Marker,
-    "belady": Belady,
+    "lru": mp.LRU,
+    "fifo": mp.FIFO,
+    "clock": mp.Clock,
+    "lfu": mp.LFU,
+    "marker": mp.Marker,
+    "arc": mp.ARC,
+    "lirs": mp.LIRS,
+    "s3fifo": mp.S3FIFO,
+    "sieve": mp.Sieve,
+    "race": mp.RaceLearner,
+    "belady": mp.Belady,
 }
 TRAINED = ("dominating", "hedge")
 POLICIES = (*UNTRAINED, *TRAINED)
@@ -171,7 +174,7 @@ def _misses(
     policies = {name: UNTRAINED[name]() for name in names if name in UNTRAINED}
     if learned is not None:
         policies["dominating"] = _Replay(serve(learned))
-        policies["hedge"] = Hedge(policies["dominating"], LRU())
+        policies["hedge"] = mp.Hedge(policies["dominating"], mp.LRU())
     return {name: serve(policies[name]).misses for name in names}
 
 

@@ -8,8 +8,10 @@ from mpaging.widgets.palette import POLICIES
 from mpaging.widgets.plots import plot
 
 #: The book's colour for each policy, and dashes for those who cannot tell the colours apart.
-COLOURS = {name.lower(): c for name, c in POLICIES.items()} | {"dominating": POLICIES["learned"]}
+COLOURS = {name.lower(): c for name, c in POLICIES.items()}
+COLOURS |= {"dominating": POLICIES["learned"], "race": POLICIES["race learner"]}
 DASHES = {"fifo": "--", "clock": ":", "lfu": "--", "marker": "-.", "hedge": "--", "belady": ":"}
+DASHES |= {"arc": "-.", "lirs": "--", "s3fifo": ":", "sieve": "-."}
 
 
 def save_curves(path: Path, title: str, results: dict[int, dict[str, int]], length: int) -> None:

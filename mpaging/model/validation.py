@@ -9,6 +9,7 @@ import numpy as np
 from mpaging.errors import TooLargeError
 from mpaging.numerics import Array
 from mpaging.pages import Page, as_pages, by_label, in_order, labels_of
+from mpaging.plain.algebra import fraction
 
 ROW_TOLERANCE = 1.0001e-3  # thirds typed as 0.333 are rounding; anything further off is a slip
 MAX_PAGES = 5000
@@ -85,10 +86,16 @@ def weights_by_page(weights: Any) -> tuple[Array, list[Page] | None]:
     return row, labels_of(weights)
 
 
+def _number(entry: Any) -> Any:
+    return fraction(entry) if isinstance(entry, str) and "/" in entry else entry
+
+
 def _floats(values: Any, name: str) -> Array:
     try:
         if np.iscomplexobj(values):
             raise TypeError
+        if np.asarray(values).dtype.kind in "UO":  # which may hold strings such as "1/3"
+            values = np.vectorize(_number, otypes="O")(np.array(values, dtype=object))
         return np.array(values, dtype=float)
     except (TypeError, ValueError):
         raise ValueError(

@@ -31,6 +31,11 @@ POLICIES = {
     "worst dominating": WINE,
     "Hedge": SKY,
     "learned": GREEN,  # the equilibrium rule, on an estimated chain
+    "race learner": BLUE,
+    "ARC": RED,
+    "LIRS": OLIVE,
+    "S3FIFO": PINK,
+    "Sieve": INK,
 }
 
 
