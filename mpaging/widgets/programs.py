@@ -1,0 +1,70 @@
+"""Run what a reader wrote, and report a mistake at the reader's own line.
+
+This is no sandbox. On the site the browser keeps the code in; see docs/workbench.md.
+"""
+
+import io
+import traceback
+from collections.abc import Iterator
+from contextlib import contextmanager, redirect_stderr, redirect_stdout
+from fractions import Fraction
+from typing import Any
+
+import mpaging
+
+FILE = "<your code>"
+MAX_PRINTED = 2000  # characters
+ABSENT = {"numpy", "scipy", "matplotlib", "pandas"}
+
+
+class Program(io.TextIOBase):
+    """A reader's source, with what it has printed and how it has failed.
+
+    >>> program = Program("def half(x):\\n    return x / 0")
+    >>> with program.watched():
+    ...     program.run()["half"](1)
+    >>> print(program.error)
+    Line 2: ZeroDivisionError: division by zero
+        return x / 0
+    """
+
+    def __init__(self, source: str) -> None:
+        self.source = source
+        self.printed = self.error = ""
+        self.line: int | None = None
+
+    def run(self) -> dict[str, Any]:
+        """The names that the source defines. It may use `mp` and `Fraction` with no import."""
+        names = {"__name__": "__main__", "mp": mpaging, "Fraction": Fraction}
+        exec(compile(self.source, FILE, "exec", dont_inherit=True), names)
+        return names
+
+    @contextmanager
+    def watched(self) -> Iterator[None]:
+        """Keep what the block prints. An exception ends the block, and is kept as `error`."""
+        stream: Any = self
+        try:
+            with redirect_stdout(stream), redirect_stderr(stream):
+                yield
+        except (Exception, SystemExit) as error:
+            self._blame(error)
+
+    def write(self, text: str) -> int:
+        if len(self.printed) <= MAX_PRINTED:
+            self.printed += text
+            if len(self.printed) > MAX_PRINTED:
+                self.printed = self.printed[:MAX_PRINTED] + "\n… and more, which is not shown."
+        return len(text)
+
+    def _blame(self, error: BaseException) -> None:
+        frames = traceback.walk_tb(error.__traceback__)
+        lines = [line for frame, line in frames if frame.f_code.co_filename == FILE]
+        self.line, message = lines[-1] if lines else None, str(error)
+        if isinstance(error, SyntaxError) and error.filename == FILE:
+            self.line, message = error.lineno, error.msg
+        elif isinstance(error, ModuleNotFoundError) and error.name in ABSENT:
+            message = f"this needs {error.name}, which the page lacks. Try it in JupyterLab."
+        self.error = f"{type(error).__name__}: {message[:MAX_PRINTED]}".removesuffix(": ")
+        if self.line:
+            quoted = "".join(self.source.split("\n")[self.line - 1 : self.line]).strip()
+            self.error = f"Line {self.line}: {self.error}\n    {quoted}".rstrip()
