@@ -8,7 +8,7 @@ const { loadPyodide } = await import(pathToFileURL("pyodide.mjs"));
 const python = await loadPyodide({ indexURL: process.cwd(), env: { PYTHONHASHSEED: "0" } });
 python.runPython(`
 import bisect, contextlib, copy, dataclasses, fractions, heapq, html, json, linecache, pkgutil
-import importlib.util, marshal, random, string, sys, traceback, typing, zipfile
+import decimal, importlib.util, marshal, pickle, random, string, sys, traceback, typing, zipfile
 
 library = next(path for path in sys.path if path.endswith(".zip"))
 used = {getattr(module, "__file__", None) for module in sys.modules.values()}

@@ -2,7 +2,7 @@
 
 const DISPATCH = `
 import json, pkgutil, sys
-sys.path.insert(0, "/sources.zip")
+sys.path.insert(0, "/sources")
 
 def call(name, arguments):
     return json.dumps(pkgutil.resolve_name(name)(*json.loads(arguments)), allow_nan=False)
@@ -35,7 +35,10 @@ async function boot(files, info) {
     stdout() {},
     stderr() {},
   });
-  python.FS.writeFile("/sources.zip", new Uint8Array(await open("sources.zip").arrayBuffer()));
+  for (const [path, text] of Object.entries(await open("sources.json").json())) {
+    python.FS.mkdirTree(`/sources/${path.replace(/[^/]*$/, "")}`);
+    python.FS.writeFile(`/sources/${path}`, text);
+  }
   return python.runPython(DISPATCH);
 }
 

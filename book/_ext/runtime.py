@@ -7,13 +7,11 @@ docs/workbench.md.
 import base64
 import gzip
 import hashlib
-import io
 import json
 import os
 import subprocess
 import sys
 import tarfile
-import zipfile
 from importlib.metadata import files
 from importlib.util import find_spec
 from pathlib import Path
@@ -98,18 +96,14 @@ def obtain(app):
 
 
 def sources():
-    """The package and MarkupSafe, as they are installed, in one archive that Python can import."""
-    packed = io.BytesIO()
-    with zipfile.ZipFile(packed, "w") as archive:
-        for name in ("mpaging", "markupsafe"):
-            root = Path(find_spec(name).origin).parent
-            for path in sorted([*root.rglob("*.py"), *root.rglob("*.css")]):
-                entry = zipfile.ZipInfo(path.relative_to(root.parent).as_posix())
-                archive.writestr(entry, path.read_bytes())
-        for path in files("markupsafe"):
-            if path.name.startswith("LICENSE"):
-                archive.writestr(zipfile.ZipInfo(f"markupsafe/{path.name}"), path.read_binary())
-    return packed.getvalue()
+    """The text of each file of the package and of MarkupSafe, as they are installed."""
+    notices = [path for path in files("markupsafe") if path.name.startswith("LICENSE")]
+    texts = {f"markupsafe/{path.name}": path.read_text() for path in notices}
+    for name in ("mpaging", "markupsafe"):
+        root = Path(find_spec(name).origin).parent
+        for path in sorted([*root.rglob("*.py"), *root.rglob("*.css")]):
+            texts[path.relative_to(root.parent).as_posix()] = path.read_text("utf-8")
+    return json.dumps(texts).encode()
 
 
 def wrap(folder, name, content, heading=""):
@@ -135,7 +129,7 @@ def publish(app, exception):
             contents["python_stdlib.zip"] = (CACHE / COMPILED).read_bytes()
         scripts = [wrap(folder, name, content, CREDIT) for name, content in contents.items()]
         index = {
-            "scripts": [*scripts, wrap(folder, "sources.zip", sources())],
+            "scripts": [*scripts, wrap(folder, "sources.json", sources())],
             "info": json.loads(member(CACHE, "pyodide-lock.json"))["info"],
             "worker": (HERE / "runtime-worker.js").read_text("utf-8"),
         }

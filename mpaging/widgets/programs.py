@@ -4,15 +4,17 @@ This is no sandbox. On the site the browser keeps the code in; see docs/workbenc
 """
 
 import io
+import sys
 import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stderr, redirect_stdout
 from fractions import Fraction
+from types import ModuleType
 from typing import Any
 
 import mpaging
 
-FILE = "<your code>"
+FILE, MODULE = "<your code>", "your_code"
 MAX_PRINTED = 2000  # characters
 ABSENT = {"numpy", "scipy", "matplotlib", "pandas"}
 
@@ -35,7 +37,9 @@ class Program(io.TextIOBase):
 
     def run(self) -> dict[str, Any]:
         """The names that the source defines. It may use `mp` and `Fraction` with no import."""
-        names = {"__name__": "__main__", "mp": mpaging, "Fraction": Fraction}
+        sys.modules[MODULE] = ModuleType(MODULE)  # where pickle looks for the reader's classes
+        names = vars(sys.modules[MODULE])
+        names.update(mp=mpaging, Fraction=Fraction)
         exec(compile(self.source, FILE, "exec", dont_inherit=True), names)
         return names
 
@@ -46,7 +50,7 @@ class Program(io.TextIOBase):
         try:
             with redirect_stdout(stream), redirect_stderr(stream):
                 yield
-        except (Exception, SystemExit) as error:
+        except BaseException as error:
             self._blame(error)
 
     def write(self, text: str) -> int:
