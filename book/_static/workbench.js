@@ -1,0 +1,217 @@
+// The workbench's form. All that it shows is computed and drawn by the package, in Python.
+(() => {
+  const ANSWER = "mpaging.widgets.workbench.answers:answer", BOTH = ["string", "chain"];
+  const PATIENCE = 2000; // ms that an outdated answer may hold up a newer one
+  const bench = document.getElementById("bench");
+  const the = (name) => document.getElementById(`bench-${name}`);
+  const output = (part) => bench.querySelector(`[data-output="${part}"]`);
+  const defaults = JSON.parse(bench.dataset.defaults), drafts = mpDrafts(defaults);
+  const inputs = [...bench.querySelectorAll("[name]")], editor = the("code");
+  const missing = "missing" in bench.dataset;
+
+  let form = { ...defaults };
+  let draft = null; // the saved draft that the next edit replaces
+  let ran = ""; // the code as it was when Run was last pressed
+  let asking = null, overdue; // the parts being worked out
+  const stale = new Set(); // the parts that are waiting for their turn
+
+  // Asking Python
+
+  const say = (text) => { the("status").textContent = text; };
+
+  function refresh(parts) {
+    for (const part of ran ? BOTH : parts) stale.add(part);
+    if (missing) return abandon([...stale], "This needs the Python runtime. See the top of the page.");
+    if (!asking) return ask();
+    overdue ??= setTimeout(function giveUp() {
+      if (bench.dataset.phase === "loading") overdue = setTimeout(giveUp, PATIENCE);
+      else mpPython.stop();
+    }, PATIENCE);
+  }
+
+  async function ask() {
+    const parts = asking = BOTH.filter((part) => stale.delete(part));
+    bench.ariaBusy = "true";
+    the("stop").ariaDisabled = "false";
+    try {
+      const shown = await mpPython.call(ANSWER, { ...form, code: ran }, parts);
+      for (const part of [...parts, "code"]) mpPython.show(output(part), shown[part]);
+      blame(shown.line);
+      const error = bench.querySelector("[data-output] .mp-error")?.textContent.split("\n", 2);
+      say(error?.join(" ") ?? `The tables are up to date${ran && ", with your policy"}.`);
+    } catch (error) {
+      if (error.name === "Stopped" && stale.size) parts.forEach((part) => stale.add(part));
+      else abandon(parts, error.message);
+    }
+    clearTimeout(overdue);
+    asking = overdue = null;
+    if (stale.size) return ask();
+    bench.ariaBusy = "false";
+    the("stop").ariaDisabled = "true";
+  }
+
+  // No table is left standing under a form that it does not answer.
+  function abandon(parts, reason) {
+    ran = "";
+    stale.clear();
+    for (const part of parts) output(part).textContent = `${reason} Edit a field to try again.`;
+    output("code").textContent = "";
+    blame(null);
+    say(reason);
+  }
+
+  function blame(line) {
+    the("blame").hidden = !Number.isInteger(line);
+    the("blame").textContent = `Go to line ${Number(line)}`;
+    the("blame").onclick = () => {
+      const lines = editor.value.split("\n"), end = lines.slice(0, line).join("\n").length;
+      editor.focus();
+      editor.setSelectionRange(end - (lines[line - 1] ?? "").length, end);
+    };
+  }
+
+  mpPython.watch(({ phase, progress }) => {
+    const bar = bench.querySelector("progress"), before = bench.dataset.phase;
+    bench.dataset.phase = phase;
+    bar.hidden = phase !== "loading";
+    bar.value = progress;
+    if (phase === "loading" && before !== phase) say("Starting Python…");
+    if (phase === "ready" && before === "loading") say("Python is ready.");
+    if (phase === "running") setTimeout(() => bench.dataset.phase === phase && say("Working…"), 400);
+  });
+
+  function warm() {
+    if (missing || bench.dataset.phase !== "idle") return;
+    mpPython.call(ANSWER, {}, []).catch((error) => say(error.message));
+  }
+
+  function run() {
+    ran = form.code;
+    refresh(BOTH);
+  }
+
+  // The form, its address and its drafts
+
+  function numberLines() {
+    editor.rows = Math.max(editor.value.split("\n").length + 1, 6);
+    the("lines").textContent = editor.value.split("\n").map((_, index) => index + 1).join("\n");
+  }
+
+  // Show another form. Its code waits for Run, wherever it came from.
+  function load(next, keepCode = false) {
+    const changed = inputs.filter(({ name }) => next[name] !== form[name]).map(partOf);
+    const parts = BOTH.filter((part) => ran || changed.includes(part));
+    if (!keepCode && ran) {
+      ran = "";
+      mpPython.stop(); // so that nothing of the old code lingers
+    }
+    form = { ...next };
+    for (const input of inputs) {
+      if (input.type === "checkbox") input.checked = form[input.name].split(" ").includes(input.value);
+      else input.value = form[input.name];
+    }
+    numberLines();
+    listDrafts();
+    for (const part of parts) output(part).textContent = "Working…";
+    if (parts.length) refresh(parts);
+  }
+
+  const partOf = (input) => input.closest("[data-part]").dataset.part;
+  const notify = (text) => { the("notice").textContent = text; };
+
+  let recent = 0, later; // a browser refuses to change the address too often
+  function writeAddress() {
+    clearTimeout(later);
+    if (recent >= 80) return void (later = setTimeout(writeAddress, 500));
+    recent++;
+    setTimeout(() => recent--, 10_000);
+    history.replaceState(null, "", drafts.link(form));
+  }
+
+  function keep() {
+    if (!drafts.save(form, draft)) notify("This browser keeps no drafts, but the address holds your work.");
+    draft = { ...form };
+    writeAddress();
+    listDrafts();
+  }
+
+  function listDrafts() {
+    const others = drafts.all().filter((each) => !drafts.same(each.form, form));
+    the("drafts").hidden = the("open").hidden = !others.length;
+    the("drafts").replaceChildren(...others.map(({ time, form }) => {
+      const when = new Date(time).toLocaleString([], { dateStyle: "medium", timeStyle: "short" });
+      const name = form.code.match(/class\s+(\w{1,20})/)?.[1] ?? "no policy";
+      return new Option(`${when}: ${name}, ${form.requests.slice(0, 20)}`, drafts.link(form));
+    }));
+  }
+
+  // A link or an example begins a new draft, and leaves the present one as it is.
+  function openAddress(base) {
+    const linked = drafts.fromLink(location.hash), saved = drafts.all();
+    const example = [...bench.querySelectorAll("[data-anchor]")]
+      .find((button) => `#${button.dataset.anchor}` === location.hash);
+    const own = saved.find((each) => drafts.same(each.form, linked));
+    const kept = saved.length ? " Your own work is among the drafts below." : "";
+    if (example) {
+      draft = null;
+      load({ ...base, ...JSON.parse(example.dataset.example) });
+    } else if (linked && typeof linked === "object") {
+      draft = own?.form;
+      const code = linked.code === defaults.code ? "" : " Its code runs only if you press Run.";
+      notify(own ? "" : `You have opened a link.${code}${kept}`);
+      load(linked);
+    } else {
+      notify(linked ?? "");
+      if (!drafts.same(base, form)) load(draft = base);
+      else if (!linked && !drafts.same(form, defaults)) writeAddress(); // after a jump to a heading
+    }
+  }
+
+  bench.addEventListener("focusin", ({ target }) => target.matches("[name], [data-example]") && warm());
+  bench.addEventListener("input", ({ target }) => {
+    const { name, type, value } = target;
+    if (!name) return;
+    const ticked = inputs.filter((input) => input.name === name && input.checked);
+    form[name] = type === "checkbox" ? ticked.map((input) => input.value).join(" ") : value;
+    keep();
+    if (target === editor) numberLines();
+    else refresh([partOf(target)]);
+  });
+  for (const button of bench.querySelectorAll("[data-example]")) {
+    button.onclick = () => {
+      draft = null;
+      load({ ...form, ...JSON.parse(button.dataset.example) }, true);
+      writeAddress();
+    };
+  }
+  editor.onkeydown = (event) => {
+    if (event.key !== "Enter" || event.isComposing) return;
+    event.preventDefault();
+    if (event.ctrlKey || event.metaKey) return run();
+    const line = editor.value.slice(0, editor.selectionStart).split("\n").at(-1);
+    const indent = line.match(/^\s*/)[0] + (/:\s*$/.test(line) ? "    " : "");
+    document.execCommand("insertText", false, `\n${indent}`); // which, unlike a new value, can be undone
+  };
+  the("run").onclick = run;
+  the("stop").onclick = () => {
+    if (!asking) return;
+    asking.push(...stale);
+    stale.clear();
+    mpPython.stop();
+  };
+  the("open").onclick = () => {
+    load(draft = drafts.fromLink(the("drafts").value));
+    notify("");
+    writeAddress();
+    the("copy").focus();
+  };
+  the("copy").onclick = async () => {
+    history.replaceState(null, "", drafts.link(form));
+    const copied = await navigator.clipboard?.writeText(location.href).then(() => true, () => false);
+    notify(copied ? "The link is copied." : "The link is in the address bar. Copy it from there.");
+  };
+  addEventListener("hashchange", () => openAddress(form));
+  numberLines();
+  listDrafts();
+  openAddress(drafts.all()[0]?.form ?? defaults);
+})();

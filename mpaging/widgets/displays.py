@@ -1,0 +1,89 @@
+"""How a chain, a run and a ledger look when they end a cell. Large ones are abridged."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from mpaging.charging.audit import Ledger
+from mpaging.pages import SortedCache
+from mpaging.simulation import Run
+from mpaging.widgets.drawing import chain_graph, fraction
+from mpaging.widgets.markup import Html, chips, join, table, tag
+
+COLUMNS, ROWS, DRAWN = 60, 16, 10  # the most requests, rows of a table, and pages of a graph
+
+
+def standalone(*parts: object) -> str:
+    """An output with its styles. MathJax is kept away from the dollar signs in a reader's text."""
+    sheets = (Path(__file__).with_name(name) for name in ("widget.css", "displays.css"))
+    style = tag("style", *(Html(sheet.read_text("utf-8")) for sheet in sheets))
+    return str(join(style, tag("div", *parts, class_="mp mp-shown tex2jax_ignore mathjax_ignore")))
+
+
+def block(title: object, *parts: object, kind: str = "mp-block") -> Html:
+    """A picture or a table, under a line that says what it is."""
+    return tag("div", tag("p", title), *parts, class_=kind)
+
+
+def graph(chain: Any) -> Html:
+    """A chain's graph if it is small, and otherwise a corner of its matrix."""
+    n, labels = len(chain.labels), chain.labels[:DRAWN]
+    if n > DRAWN or any(len(str(page)) > 3 for page in labels):
+        rows = zip(labels, chain.matrix, strict=False)
+        corner = ([page, *(fraction(float(p)) for p in row[:DRAWN])] for page, row in rows)
+        title = f"A chain on {n:,} pages, from row to column.{_first(DRAWN, n, 'pages')}"
+        return block(title, table(["", *labels], corner))
+    moves = sum(1 for row in chain.matrix for chance in row if chance)
+    side = 260 if n < 4 else 340
+    drawing = chain_graph(chain, size=(side + 20, side), label=fraction if moves <= 20 else None)
+    title = f"A chain on {n} pages. A thicker arrow is a likelier move."
+    return block(title, drawing.svg(f"The graph of a chain with {n} pages and {moves} moves"))
+
+
+def frames(run: Run, name: str = "A run") -> Html:
+    """The frames after each request, with its hit or miss and its victim."""
+    length, hits = len(run.requests), run.hits[:COLUMNS]
+    start = replace(run, requests=run.requests[:COLUMNS], evictions=run.evictions[:COLUMNS])
+    caches = start.caches()[1:]
+    slots, rows = max(map(len, caches), default=0), list[list[object]]()
+    for slot in range(min(slots, ROWS)):
+        held = (cache[slot] if slot < len(cache) else "" for cache in caches)
+        steps = zip(held, start.requests, hits, strict=True)
+        rows.append(
+            [f"Frame {slot + 1}", *(p if hit or p != r else chips(p) for p, r, hit in steps)]
+        )
+    rows.append(["Hit", *("✓" if hit else tag("span", "✗", class_="mp-miss") for hit in hits)])
+    rows.append(["Victim", *("" if page is None else page for page in start.evictions)])
+    title = join(
+        tag("strong", f"{name}: {run.misses:,} miss{'es' * (run.misses != 1)}"),
+        f" in {length:,} request{'s' * (length != 1)}.",
+        _first(COLUMNS, length, "requests") + _first(ROWS, slots, "frames"),
+    )
+    return block(title, table(["Request", *start.requests], rows), kind="mp-block mp-run")
+
+
+def accounts(ledger: Ledger) -> Html:
+    """A line on each request: both caches after it, both victims, and the charges."""
+    rows = []
+    for time, step in enumerate(ledger.steps[:ROWS], 1):
+        books = step.after
+        ours, theirs = (_some(list(SortedCache(c))) for c in (books.cache, books.reference))
+        victims = ("" if p is None else p for p in (step.victim, step.reference_victim))
+        charges = _some([f"{p}→{books.charges[p]}" for p in SortedCache(books.charges)])
+        rows.append([time, chips(step.request), *victims, ours, theirs, charges])
+    header = ["Step", "Request", "A evicts", "OPT evicts", "A holds", "OPT holds", "Charges"]
+    title = (
+        f"Misses: A {ledger.misses:,}, OPT {ledger.reference_misses:,}. Dropped charges: "
+        f"{ledger.dropped:,}.{_first(ROWS, len(ledger.steps), 'requests')}"
+    )
+    return block(title, table(header, rows))
+
+
+def _first(shown: int, total: int, things: str) -> str:
+    return f" The first {shown} of {total:,} {things} are shown." if total > shown else ""
+
+
+def _some(items: Sequence[object]) -> str:
+    more = f" and {len(items) - DRAWN:,} more" if len(items) > DRAWN else ""
+    return ", ".join(map(str, items[:DRAWN])) + more

@@ -1,0 +1,122 @@
+"""The workbench as ipywidgets."""
+
+import json
+import os
+import sys
+from functools import partial
+from subprocess import PIPE, Popen
+from threading import Lock, Thread
+from typing import Any
+
+import ipywidgets as ui
+
+from mpaging.widgets.displays import standalone
+from mpaging.widgets.markup import Html, tag
+from mpaging.widgets.workbench.answers import answer
+from mpaging.widgets.workbench.form import DEFAULTS, EXAMPLES, FIELDS, TITLES, Field
+
+
+class Workbench:
+    """A form for your own reference string, chain and policy. End a cell on it to use it.
+
+    Your policy runs in a process of its own, so that Stop can end it. It has your rights on this
+    computer, but cannot see the notebook's variables.
+
+    >>> Workbench()
+    <Workbench>
+    """
+
+    def __init__(self) -> None:
+        self._form = dict(DEFAULTS)
+        self._ran = ""  # the code as it was when Run was last pressed
+        self._stale: set[str] = set()
+        self._process: Popen[bytes] | None = None
+        self._lock = Lock()
+        self._box: Any = None
+
+    def __repr__(self) -> str:
+        return "<Workbench>"
+
+    def _repr_mimebundle_(self, **options: object) -> dict[str, Any]:
+        first = answer({})
+        if self._box is None and not os.environ.get("MPAGING_STATIC"):
+            self._box = self._build(first)
+        live = self._box._repr_mimebundle_() if self._box else {}
+        note = tag("p", "The workbench needs the site or JupyterLab. It opens on these tables.")
+        return {**live, "text/plain": repr(self), "text/html": standalone(note, first["string"])}
+
+    def _build(self, first: dict[str, Any]) -> Any:
+        self._inputs = {name: self._input(name, field) for name, field in FIELDS.items()}
+        self._outputs = {part: ui.HTML(standalone(first[part])) for part in TITLES}
+        self._status = ui.Label()
+        run, stop = ui.Button(description="Run"), ui.Button(description="Stop")
+        run.on_click(lambda _: self._run())
+        stop.on_click(lambda _: self._stop())
+        rows = []
+        for part, title in TITLES.items():
+            inputs = [self._inputs[name] for name in FIELDS if FIELDS[name].part == part]
+            if part in EXAMPLES:
+                menu = ui.Dropdown(
+                    options=EXAMPLES[part].items(), value=None, description="Example"
+                )
+                menu.observe(self._load, "value")
+            controls = [menu, *inputs] if part in EXAMPLES else [*inputs, run, stop, self._status]
+            form = ui.HBox(controls, layout={"flex_flow": "row wrap"})
+            rows += [ui.HTML(tag("h3", title)), form, self._outputs[part]]
+        return ui.VBox(rows).add_class("mp-live").add_class("mp-lab")
+
+    def _input(self, name: str, field: Field) -> Any:
+        named = {"description": field.label, "style": {"description_width": "initial"}}
+        if field.options:
+            ticked, wide = field.default.split(), {"width": "99%"}
+            box = ui.TagsInput(value=ticked, allowed_tags=list(field.options), layout=wide, **named)
+        elif field.lines:
+            box = ui.Textarea(field.default, rows=field.lines + 1, layout={"width": "99%"}, **named)
+        else:
+            box = ui.Text(field.default, layout={"width": "14em"}, **named)
+        box.observe(partial(self._edit, name), "value")
+        return box
+
+    def _load(self, change: Any) -> None:
+        for name, value in change.new.items():
+            self._inputs[name].value = value
+
+    def _edit(self, name: str, change: Any) -> None:
+        self._form[name] = " ".join(change.new) if FIELDS[name].options else change.new
+        if name != "code":
+            self._ask(*(EXAMPLES if self._ran else [FIELDS[name].part]))
+
+    def _run(self) -> None:
+        self._ran = self._form["code"]
+        self._ask("string", "chain")
+
+    def _stop(self) -> None:
+        if self._process:
+            self._ran = ""
+            self._process.kill()
+
+    def _ask(self, *parts: str) -> None:
+        with self._lock:
+            if self._process:
+                self._process.kill()
+            self._stale.update(parts)
+            self._status.value = "Working…"
+            question = [{**self._form, "code": self._ran}, sorted(self._stale, reverse=True)]
+            command = [sys.executable, "-m", "mpaging.widgets.workbench"]
+            self._process = Popen(command, stdin=PIPE, stdout=PIPE, stderr=PIPE)
+            Thread(target=self._wait, args=(self._process, question), daemon=True).start()
+
+    def _wait(self, process: Popen[bytes], question: object) -> None:
+        said, _ = process.communicate(json.dumps(question).encode())
+        with self._lock:
+            if process is not self._process:
+                return
+            try:
+                shown, status = json.loads(said.splitlines()[-1]), "The tables are up to date."
+                self._stale = set()
+            except (IndexError, ValueError):
+                status = "Stopped before an answer. Edit a field to try again."
+                shown = {**dict.fromkeys(self._stale, status), "code": ""}
+            for part in shown.keys() & self._outputs.keys():
+                self._outputs[part].value = standalone(Html(shown[part]))
+            self._status.value, self._process = status, None
