@@ -136,6 +136,7 @@ request.send()
         <svg><image href="{target}"/><rect fill="url({target})" style="fill:url(leak)"/></svg>"""
     code = "import json; json.dumps = lambda *a, dumps=json.dumps, **k: dumps(%r)"
     run(page, code % {"string": forged, "chain": "", "code": "", "line": "<b>"})
+    fill(page, k="2")
     left = " ".join(output(page, "string").inner_html().split())
     assert left == '<p class="" style="">forged</p> <svg><rect style=""></rect></svg>'
     assert page.evaluate("window.ran") is None
@@ -157,9 +158,9 @@ def test_links_and_drafts(browser):
         page.click("#bench-copy")
         assert page.url.endswith(LINK)
 
-        fill(page, requests="<b>é</b> $x$ a")  # nor does an edit run the link's code
+        fill(page, requests="$x$ <b>é</b> a")  # nor does an edit run the link's code
         assert output(page, "code").inner_text() == ""
-        assert tables(output(page, "string").inner_html())[0][0][1:] == ["<b>é</b>", "$x$", "a"]
+        assert tables(output(page, "string").inner_html())[0][0][1:] == ["$x$", "<b>é</b>", "a"]
         page.click("#bench-run")
         output(page, "code").get_by_text("42").wait_for()
 

@@ -1,7 +1,7 @@
 // The workbench's form. All that it shows is computed and drawn by the package, in Python.
 (() => {
   const ANSWER = "mpaging.widgets.workbench.answers:answer", BOTH = ["string", "chain"];
-  const PATIENCE = 2000; // ms that an outdated answer may hold up a newer one
+  const PATIENCE = 5000; // ms that an outdated answer may hold up a newer one
   const bench = document.getElementById("bench");
   const the = (name) => document.getElementById(`bench-${name}`);
   const output = (part) => bench.querySelector(`[data-output="${part}"]`);
@@ -22,11 +22,13 @@
   function refresh(parts) {
     for (const part of ran ? BOTH : parts) stale.add(part);
     if (missing) return abandon([...stale], "This needs the Python runtime. See the top of the page.");
-    if (!asking) return ask();
-    overdue ??= setTimeout(function giveUp() {
-      if (bench.dataset.phase === "loading") overdue = setTimeout(giveUp, PATIENCE);
-      else mpPython.stop();
-    }, PATIENCE);
+    if (!asking) ask();
+    else if (!overdue) limitWait();
+  }
+
+  function limitWait() {
+    clearTimeout(overdue);
+    overdue = stale.size && bench.dataset.phase === "running" && setTimeout(mpPython.stop, PATIENCE);
   }
 
   async function ask() {
@@ -73,6 +75,7 @@
   mpPython.watch(({ phase, progress }) => {
     const bar = bench.querySelector("progress"), before = bench.dataset.phase;
     bench.dataset.phase = phase;
+    limitWait();
     bar.hidden = phase !== "loading";
     bar.value = progress;
     if (phase === "loading" && before !== phase) say("Starting Python…");
