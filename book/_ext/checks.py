@@ -1,0 +1,56 @@
+"""Move each check into its exercise: as a form on the site, and as a question in print."""
+
+import html
+import json
+import re
+from pathlib import Path
+
+from docutils import nodes
+from jinja2 import Environment
+from sphinx.errors import SphinxError
+from sphinx_exercise.nodes import exercise_enumerable_node, solution_node
+
+JINJA = Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
+FORM = JINJA.from_string(Path(__file__).with_name("checks.html").read_text("utf-8"))
+
+
+def place(app, doctree, docname):
+    for cell in list(doctree.findall(nodes.container)):
+        if "tag_check" not in cell["classes"]:
+            continue
+        before, _, after = [*cell.parent.children, None][cell.parent.index(cell) - 1 :][:3]
+        defined = re.search(r'data-check="([^"]*)"', cell.astext())
+        if not (isinstance(before, exercise_enumerable_node) and isinstance(after, solution_node)):
+            raise SphinxError(f"{docname}: put each check between an exercise and its solution.")
+        if not defined:
+            raise SphinxError(f"The check of {before['label']} must end on a Question or a Task.")
+        check = json.loads(html.unescape(defined[1]))
+        cell.parent.remove(cell)
+        if app.builder.format == "html":
+            before[-1] += nodes.raw("", form(before["label"], check), format="html")
+            continue
+        before[-1] += nodes.paragraph(
+            "", "", nodes.emphasis("", "Check. "), nodes.Text(check["label"])
+        )
+        if "starter" in check:
+            before[-1] += nodes.literal_block(text=check["starter"].strip(), language="python")
+        else:
+            answer = nodes.Text(f"{', '.join(check['answer'])}.")
+            after[-1] += nodes.paragraph("", "", nodes.emphasis("", "The check: "), answer)
+
+
+def form(name, check):
+    rules = {key: check[key] for key in ("answer", "hints", "cases") if key in check}
+    return FORM.render(name=name, rules=json.dumps(rules, separators=",:"), **check)
+
+
+def add_assets(app, pagename, templatename, context, doctree):
+    if "data-rules=" in context.get("body", ""):
+        app.add_css_file("checks.css")
+        app.add_js_file("checks.js", defer="defer")
+
+
+def setup(app):
+    app.connect("doctree-resolved", place, priority=400)  # before outputs are drawn for print
+    app.connect("html-page-context", add_assets)
+    return {"parallel_read_safe": True}
