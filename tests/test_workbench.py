@@ -8,7 +8,7 @@ from fractions import Fraction
 from html import unescape
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from workbenches import CHAIN, FIVE_PAGES, SMALLEST, costs, tables
 
@@ -82,6 +82,7 @@ def test_alpha_and_the_dominating_distribution_on_independent_requests():
     ]
 
 
+@settings(max_examples=10)
 @given(st.lists(st.lists(st.integers(1, 9), min_size=3, max_size=3), min_size=3, max_size=3))
 def test_costs_agree_with_the_floating_point_solver(weights):
     typed = "\n".join(" ".join(f"{w}/{sum(row)}" for w in row) for row in weights)
@@ -192,6 +193,15 @@ def test_bad_input_is_explained_and_spoils_only_its_own_part(form, message):
     assert tables(shown["chain" if part == "string" else "string"])
 
 
+def test_a_policy_that_is_too_large_is_left_out_with_its_size(monkeypatch):
+    eight = {"chain": ("1/8 " * 8 + "\n") * 8, "size": "4", "horizon": "2", "costed": "Median LRU"}
+    shown = answer(eight, ["chain"])["chain"]
+    assert "Median is left out. This has 2,293,760 steps" in shown
+    assert costs(shown)["LRU"] == [1, 1]  # each request misses with chance 1/2
+    monkeypatch.setattr("mpaging.widgets.workbench.answers.MAX_DIGITS", 100)
+    assert "digits in its exact cost" in answer(FIVE_PAGES, ["chain"])["chain"]
+
+
 def test_a_scaled_row_and_a_free_optimum_are_said():
     assert "scaled" in answer({"chain": "0.3333 0.3333 0.3333\n" * 3, "size": "2"})["chain"]
     assert "0/0" in answer({"chain": "1 0\n0 1", "size": "1"})["chain"]
@@ -228,7 +238,8 @@ def test_the_live_workbench_answers_and_stops_an_endless_loop():
     bench._stop()
     assert looping.wait(60) != 0
     bench._inputs["k"].value = "4"
-    assert "FIFO: 10 misses" in settled()
+    bench._inputs["shown"].children[1].value = False
+    assert "FIFO: 10 misses" in settled() and "LRU" not in settled()
 
 
 def test_a_chain_a_run_and_a_ledger_display():

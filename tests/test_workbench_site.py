@@ -1,4 +1,4 @@
-"""The workbench and its Python, in Chromium with outside requests blocked. Run `make book` first."""
+"""The workbench in Chromium, with outside requests blocked. Run `make book` first."""
 
 import json
 import threading
@@ -105,7 +105,7 @@ def test_a_string_a_chain_a_policy_and_an_endless_loop(browser, server, served):
         honest = answer(form(page))
         for part in ("string", "chain"):
             parsed = page.evaluate(
-                "(html) => Object.assign(document.createElement('div'), {innerHTML: html}).innerHTML",
+                "(innerHTML) => Object.assign(document.createElement('div'), {innerHTML}).innerHTML",
                 honest[part],
             )
             assert output(page, part).inner_html() == parsed
@@ -130,7 +130,7 @@ request.send()
     assert "False False null" in said and "Line 9" in said and "NetworkError" in said
 
     forged = f"""<img src="{target}" onerror="window.ran = 1"><script>window.ran = 1</script>
-        <style>@import "{target}";</style><a href="{target}">link</a><iframe src="{target}"></iframe>
+        <style>@import "{target}";</style><a href="{target}">a</a><iframe src="{target}"></iframe>
         <p id="bench-run" onclick="window.ran = 1" class="bench-wide" style="position:fixed;
         background:url({target});background:\\75rl(leak);background:image-set('leak' 1x)">forged</p>
         <svg><image href="{target}"/><rect fill="url({target})" style="fill:url(leak)"/></svg>"""

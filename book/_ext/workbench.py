@@ -5,12 +5,12 @@ from pathlib import Path
 
 from docutils import nodes
 from jinja2 import Environment
-from runtime import REMEDY
-
 from mpaging.widgets.displays import standalone
 from mpaging.widgets.markup import Html
 from mpaging.widgets.workbench.answers import answer
 from mpaging.widgets.workbench.form import DEFAULTS, EXAMPLES, FIELDS, TITLES
+
+from runtime import REMEDY
 
 PAGE = "book/workbench"
 ANCHORS = {nodes.make_id(name): name for examples in EXAMPLES.values() for name in examples}

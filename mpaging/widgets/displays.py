@@ -8,7 +8,7 @@ from typing import Any
 from mpaging.charging.audit import Ledger
 from mpaging.pages import SortedCache
 from mpaging.simulation import Run
-from mpaging.widgets.drawing import chain_graph, fraction
+from mpaging.widgets.drawing import chain_graph, circle, fraction
 from mpaging.widgets.markup import Html, chips, join, table, tag
 
 COLUMNS, ROWS, DRAWN = 60, 16, 10  # the most requests, rows of a table, and pages of a graph
@@ -35,8 +35,9 @@ def graph(chain: Any) -> Html:
         title = f"A chain on {n:,} pages, from row to column.{_first(DRAWN, n, 'pages')}"
         return block(title, table(["", *labels], corner))
     moves = sum(1 for row in chain.matrix for chance in row if chance)
-    side = 260 if n < 4 else 340
-    drawing = chain_graph(chain, size=(side + 20, side), label=fraction if moves <= 20 else None)
+    size = (280, 260) if n < 4 else (360, 340)
+    places = [*circle(3, (180, 170), 130), (180, 170)] if n == 4 else None  # so that none cross
+    drawing = chain_graph(chain, places, size, fraction if moves <= 20 else None)
     title = f"A chain on {n} pages. A thicker arrow is a likelier move."
     return block(title, drawing.svg(f"The graph of a chain with {n} pages and {moves} moves"))
 

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from decimal import Decimal
 from fractions import Fraction
 from functools import partial
+from itertools import combinations
 from types import SimpleNamespace
 from typing import Any
 
@@ -20,7 +21,8 @@ from mpaging.widgets.markup import Html, chips, join, strong, table, tag
 from mpaging.widgets.programs import MODULE, Program
 from mpaging.widgets.workbench import form as forms
 
-MAX_STEPS = 400_000  # a step is one state and one request: some seconds in all, in a browser
+MAX_STEPS = 1_500_000  # of one state and one request: about ten seconds, in a browser
+MAX_DIGITS = 30_000
 
 Form = dict[str, str]
 
@@ -117,7 +119,9 @@ def _chain(form: Form, yours: Yours) -> Iterator[Html]:
     n, (cache, last, horizon) = len(M), forms.read_start(form, len(M))
     k, pages = len(cache), range(n)
     steps = math.comb(n, k) * k * n * horizon
-    forms.refuse(steps, MAX_STEPS, "steps to work out", "Use fewer pages, or a shorter horizon.")
+    forms.refuse(
+        steps, MAX_STEPS // 3, "steps to work out", "Use fewer pages, or a shorter horizon."
+    )
     best = plain.optimal_cost(M, cache, last, horizon)
 
     def cost(policy: mp.Policy) -> Fraction:
@@ -134,8 +138,8 @@ def _chain(form: Form, yours: Yours) -> Iterator[Html]:
         yours.notes.append(tag("p", f"Misses of {name} on the chain: {float(misses):.4f}{ratio}."))
         rows.append(row(strong(name), misses))
     for name in _ticked(form, "costed"):
-        policy = _informed(name, M) or getattr(mp, name)()
         try:
+            policy = _policy(name, M, k, horizon)
             rows.append(row(f"Dominating, {name}" if name in RULES else name, cost(policy)))
         except mp.TooLargeError as error:
             refused.append(tag("p", f"{name} is left out. {error}", class_="mp-error"))
@@ -157,14 +161,22 @@ def _chain(form: Form, yours: Yours) -> Iterator[Html]:
     yield block(title + "Where victims tie, all are shown.", table(["Cache", *pages], choices))
 
 
-def _informed(name: Any, M: Matrix) -> mp.Policy | None:
-    return (
-        plain.Dominating(M, name)
-        if name in RULES
-        else plain.Median(M)
-        if name == "Median"
-        else None
+def _policy(name: Any, M: Matrix, k: int, horizon: int) -> Any:
+    """One of the book's policies. Those that know the chain have work to do for each miss."""
+    if name in forms.CLASSICAL:
+        return getattr(mp, name)()
+    n = len(M)
+    misses = [(C, r) for C in combinations(range(n), k) for r in range(n) if r not in C]
+    forms.refuse(len(misses) * k**2 * n**3, MAX_STEPS, "steps to work out")
+    if name == "Median":
+        return plain.Median(M)
+    policy: Any = plain.Dominating(M, name)
+    below = (
+        chance.denominator for miss in misses for chance in policy.victim(None, *miss).values()
     )
+    digits = round(horizon * math.log10(math.lcm(*below)))
+    forms.refuse(digits, MAX_DIGITS, "digits in its exact cost", "Shorten the horizon.")
+    return policy
 
 
 def _miss(M: Matrix, cache: Sequence[int], request: int) -> Html:

@@ -3,7 +3,6 @@
 import json
 import os
 import sys
-from functools import partial
 from subprocess import PIPE, Popen
 from threading import Lock, Thread
 from typing import Any
@@ -68,21 +67,27 @@ class Workbench:
     def _input(self, name: str, field: Field) -> Any:
         named = {"description": field.label, "style": {"description_width": "initial"}}
         if field.options:
-            ticked, wide = field.default.split(), {"width": "99%"}
-            box = ui.TagsInput(value=ticked, allowed_tags=list(field.options), layout=wide, **named)
-        elif field.lines:
+            snug, ticked = {"indent": False, "layout": {"width": "auto"}}, field.default.split()
+            boxes = [ui.Checkbox(o in ticked, description=o, **snug) for o in field.options]
+            for box in boxes:
+                box.observe(lambda _: self._tick(name, boxes), "value")
+            return ui.HBox(boxes, layout={"width": "99%", "flex_flow": "row wrap"})
+        if field.lines:
             box = ui.Textarea(field.default, rows=field.lines + 1, layout={"width": "99%"}, **named)
         else:
-            box = ui.Text(field.default, layout={"width": "14em"}, **named)
-        box.observe(partial(self._edit, name), "value")
+            box = ui.Text(field.default, layout={"width": "13em"}, **named)
+        box.observe(lambda change: self._edit(name, change.new), "value")
         return box
 
     def _load(self, change: Any) -> None:
         for name, value in change.new.items():
             self._inputs[name].value = value
 
-    def _edit(self, name: str, change: Any) -> None:
-        self._form[name] = " ".join(change.new) if FIELDS[name].options else change.new
+    def _tick(self, name: str, boxes: list[Any]) -> None:
+        self._edit(name, " ".join(box.description for box in boxes if box.value))
+
+    def _edit(self, name: str, text: str) -> None:
+        self._form[name] = text
         if name != "code":
             self._ask(*(EXAMPLES if self._ran else [FIELDS[name].part]))
 
