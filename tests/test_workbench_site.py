@@ -20,6 +20,7 @@ from mpaging.widgets.workbench.form import DEFAULTS, FIELDS
 pytestmark = pytest.mark.browser
 
 PAGE = SITE / "book" / "workbench.html"
+PARSE = "(innerHTML) => Object.assign(document.createElement('div'), {innerHTML}).innerHTML"
 
 # The two stored formats, at version 1. These must open in every later release.
 LINK = (
@@ -104,11 +105,7 @@ def test_a_string_a_chain_a_policy_and_an_endless_loop(browser, server, served):
         # Cleaning the markup takes nothing away from an honest answer.
         honest = answer(form(page))
         for part in ("string", "chain"):
-            parsed = page.evaluate(
-                "(innerHTML) => Object.assign(document.createElement('div'), {innerHTML}).innerHTML",
-                honest[part],
-            )
-            assert output(page, part).inner_html() == parsed
+            assert output(page, part).inner_html() == page.evaluate(PARSE, honest[part])
 
 
 def test_the_readers_code_is_kept_in(browser, server):
