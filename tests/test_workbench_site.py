@@ -90,6 +90,7 @@ def test_a_string_a_chain_a_policy_and_an_endless_loop(browser, server, served):
         page.locator("#bench-status", has_text="Stopped").wait_for()
 
         fill(page, **FIVE_PAGES)
+        assert "FIFO: 15" in output(page, "string").inner_text()
         assert "Smallest" in run(page, SMALLEST)
         shown, start = costs(output(page, "chain").inner_html()), (CHAIN, (0, 1, 2), 0, 20)
         best = plain.optimal_cost(*start)

@@ -14,13 +14,14 @@
   let ran = ""; // the code as it was when Run was last pressed
   let asking = null, overdue; // the parts being worked out
   const stale = new Set(); // the parts that are waiting for their turn
+  let abandoned = []; // the parts that were stopped, and wait for the next edit
 
   // Asking Python
 
   const say = (text) => { the("status").textContent = text; };
 
   function refresh(parts) {
-    for (const part of ran ? BOTH : parts) stale.add(part);
+    for (const part of ran ? BOTH : [...parts, ...abandoned.splice(0)]) stale.add(part);
     if (missing) return abandon([...stale], "This needs the Python runtime. See the top of the page.");
     if (!asking) ask();
     else if (!overdue) limitWait();
@@ -55,6 +56,7 @@
   // No table is left standing under a form that it does not answer.
   function abandon(parts, reason) {
     ran = "";
+    abandoned = parts;
     stale.clear();
     for (const part of parts) output(part).textContent = `${reason} Edit a field to try again.`;
     output("code").textContent = "";

@@ -27,19 +27,20 @@ def block(title: object, *parts: object, kind: str = "mp-block") -> Html:
 
 
 def graph(chain: Any) -> Html:
-    """A chain's graph if it is small, and otherwise a corner of its matrix."""
+    """A chain's graph if it is small, and its matrix if the numbers do not fit on the arrows."""
     n, labels = len(chain.labels), chain.labels[:DRAWN]
+    rows = zip(labels, chain.matrix, strict=False)
+    corner = ([page, *(fraction(float(p)) for p in row[:DRAWN])] for page, row in rows)
+    matrix = table(["from, to", *labels], corner)
     if n > DRAWN or any(len(str(page)) > 3 for page in labels):
-        rows = zip(labels, chain.matrix, strict=False)
-        corner = ([page, *(fraction(float(p)) for p in row[:DRAWN])] for page, row in rows)
-        title = f"A chain on {n:,} pages, from row to column.{_first(DRAWN, n, 'pages')}"
-        return block(title, table(["", *labels], corner))
+        return block(f"A chain on {n:,} pages.{_first(DRAWN, n, 'pages')}", matrix)
     moves = sum(1 for row in chain.matrix for chance in row if chance)
-    size = (280, 260) if n < 4 else (360, 340)
-    places = [*circle(3, (180, 170), 130), (180, 170)] if n == 4 else None  # so that none cross
-    drawing = chain_graph(chain, places, size, fraction if moves <= 20 else None)
+    sparse, size = moves <= 12, (280, 260) if n < 4 else (360, 300)
+    places = [*circle(3, (180, 180), 130), (180, 180)] if n == 4 and sparse else None  # none cross
+    drawing = chain_graph(chain, places, size, fraction if sparse else None)
+    picture = drawing.svg(f"The graph of a chain with {n} pages and {moves} moves")
     title = f"A chain on {n} pages. A thicker arrow is a likelier move."
-    return block(title, drawing.svg(f"The graph of a chain with {n} pages and {moves} moves"))
+    return block(title, picture, "" if sparse else matrix)
 
 
 def frames(run: Run, name: str = "A run") -> Html:
@@ -78,7 +79,7 @@ def accounts(ledger: Ledger) -> Html:
         f"Misses: A {ledger.misses:,}, OPT {ledger.reference_misses:,}. Dropped charges: "
         f"{ledger.dropped:,}.{_first(ROWS, len(ledger.steps), 'requests')}"
     )
-    return block(title, table(header, rows))
+    return block(title, table(header, rows), kind="mp-block mp-ledger")
 
 
 def _first(shown: int, total: int, things: str) -> str:
