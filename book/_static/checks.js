@@ -136,7 +136,9 @@
     });
     editor.onfocus = () => {
       if (box.dataset.phase !== "idle") return;
-      mpPython.call(MARK, "", []).catch((error) => asking || error.name === "Stopped" || say(null, error.message));
+      mpPython.call(MARK, "", []).catch((error) => {
+        if (!asking && error.name !== "Stopped") say(null, error.message);
+      });
     };
     editor.addEventListener("input", numberLines);
     editor.onkeydown = (event) => {
