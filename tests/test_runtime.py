@@ -61,6 +61,6 @@ def test_a_tarball_with_another_hash_is_never_used(runtime, app):
 
 def test_the_page_is_given_the_very_source_files(runtime):
     packed = runtime.json.loads(runtime.sources())
-    path = "mpaging/policies/recency.py"
+    path = "mpaging/plain/costs.py"
     assert packed[path] == (SOURCE.parents[2] / path).read_text("utf-8")
     assert "markupsafe/_native.py" in packed

@@ -242,6 +242,12 @@ def test_the_live_workbench_answers_and_stops_an_endless_loop():
     assert "FIFO: 10 misses" in settled() and "LRU" not in settled()
 
 
+def test_an_endless_loop_ends_with_the_notebook():
+    command = [sys.executable, "-m", "mpaging.widgets.workbench"]
+    done = subprocess.run(command, input=b'[{"code": "while True: pass"}]\n', timeout=60)
+    assert done.returncode == 1
+
+
 def test_a_chain_a_run_and_a_ledger_display():
     assert mp.instances.cycle(4)._repr_html_().count("<path") == 4
     run = mp.simulate(mp.LRU(), ["<i>", "b", "c"], k=2, cache=["b"])

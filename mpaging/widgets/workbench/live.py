@@ -3,7 +3,8 @@
 import json
 import os
 import sys
-from subprocess import PIPE, Popen
+from contextlib import suppress
+from subprocess import DEVNULL, PIPE, Popen
 from threading import Lock, Thread
 from typing import Any
 
@@ -108,11 +109,15 @@ class Workbench:
             self._status.value = "Working…"
             question = [{**self._form, "code": self._ran}, sorted(self._stale, reverse=True)]
             command = [sys.executable, "-m", "mpaging.widgets.workbench"]
-            self._process = Popen(command, stdin=PIPE, stdout=PIPE, stderr=PIPE)
+            self._process = Popen(command, stdin=PIPE, stdout=PIPE, stderr=DEVNULL)
             Thread(target=self._wait, args=(self._process, question), daemon=True).start()
 
-    def _wait(self, process: Popen[bytes], question: object) -> None:
-        said, _ = process.communicate(json.dumps(question).encode())
+    def _wait(self, process: Any, question: object) -> None:
+        said = b""
+        with suppress(OSError), process:  # it may have been killed before it could listen
+            process.stdin.write(json.dumps(question).encode() + b"\n")
+            process.stdin.flush()
+            said = process.stdout.read()
         with self._lock:
             if process is not self._process:
                 return
