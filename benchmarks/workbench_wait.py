@@ -6,6 +6,7 @@ Run `make book` first, then `.venv/bin/python benchmarks/workbench_wait.py`, on 
 import os
 import statistics
 import sys
+from collections import defaultdict
 from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
@@ -13,7 +14,8 @@ sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
 from browsing import SITE, chromium
 from workbenches import FIVE_PAGES, SMALLEST, fill
 
-VISITS, EDITS = 3, 8
+VISITS, EDITS = 3, 5
+HORIZONS = "10", "20"  # the page opens with the first
 
 # From touching a field and changing it, to the end of the layout of the answer.
 EDIT = """([name, value]) => new Promise((done) => {
@@ -32,7 +34,7 @@ EDIT = """([name, value]) => new Promise((done) => {
 
 
 def edits(page):
-    """Each edit gives another chain of five pages, for k = 3 and a horizon of 20."""
+    """Each edit gives another chain of five pages, for k = 3."""
     for number in range(EDITS):
         changed = FIVE_PAGES["chain"].replace("0.1 0.1", f"0.0{number + 1} 0.{19 - number}")
         yield page.evaluate(EDIT, ["chain", changed])
@@ -47,18 +49,18 @@ def report(title, times, target):
 if __name__ == "__main__":
     if not any(SITE.glob("_static/python/*.wasm.*")):
         sys.exit("The site has no Python. Run `make book`.")
-    first, later, own = [], [], []
+    first, later = [], defaultdict(list)
     for _ in range(VISITS):
         with chromium() as browser:  # a new one, with nothing cached
             page = browser.new_page()
             page.goto((SITE / "book" / "workbench.html").as_uri(), wait_until="networkidle")
             first.append(page.evaluate(EDIT, ["chain", FIVE_PAGES["chain"]]))
-            fill(page, **FIVE_PAGES, code=SMALLEST)
-            later += edits(page)
-            page.click("#bench-run")
-            fill(page)
-            own += edits(page)
+            for policies in ("the page's policies", "the reader's too"):
+                for horizon in HORIZONS:
+                    fill(page, horizon=horizon, code=SMALLEST)
+                    later[f"Later answers, horizon {horizon}, {policies}"] += edits(page)
+                page.click("#bench-run")
     print(f"{os.cpu_count()} cores, with a load of {os.getloadavg()[0]:.1f}")
     report("The first answer", first, 6000)
-    report("Later answers", later, 300)
-    report("Later answers, with the reader's policy", own, 300)
+    for title, times in later.items():
+        report(title, times, 300)

@@ -38,7 +38,7 @@
     the("stop").ariaDisabled = "false";
     try {
       const shown = await mpPython.call(ANSWER, { ...form, code: ran }, parts);
-      for (const part of [...parts, "code"]) mpPython.show(output(part), shown[part]);
+      for (const part of [...parts, "code"]) draw(output(part), shown[part]);
       blame(shown.line);
       const error = bench.querySelector("[data-output] .mp-error")?.textContent.split("\n", 2);
       say(error?.join(" ") ?? `The tables are up to date${ran && ", with your policy"}.`);
@@ -51,6 +51,13 @@
     if (stale.size) return ask();
     bench.ariaBusy = "false";
     the("stop").ariaDisabled = "true";
+  }
+
+  // Most of the page's own work is layout, so an answer that has not changed is left alone.
+  function draw(element, markup) {
+    if (element.firstChild?.markup === markup && markup) return;
+    mpPython.show(element, markup);
+    if (element.firstChild) element.firstChild.markup = markup;
   }
 
   // No table is left standing under a form that it does not answer.
