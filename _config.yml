@@ -40,6 +40,9 @@ sphinx:
     decks: book/_ext
     stills: book/_ext
     printing: book/_ext
+    runtime: book/_ext
+    workbench: book/_ext
+    checks: book/_ext
     publishing: book/_ext
   recursive_update: true
   config:

@@ -24,6 +24,10 @@ parts:
     chapters:
       - file: book/10-learning
       - file: book/11-real-traces
+      - file: book/12-learning-the-race
+  - caption: Your turn
+    chapters:
+      - file: book/workbench
   - caption: Appendices
     chapters:
       - file: book/appendix-worst-case

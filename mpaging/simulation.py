@@ -44,6 +44,11 @@ class Run:
             cached.add(request)
         return hits
 
+    def _repr_html_(self) -> str:
+        from mpaging.widgets import displays
+
+        return displays.standalone(displays.frames(self))
+
     def caches(self) -> list[tuple[Page, ...]]:
         """The cache at the start and after each request. A new page takes its victim's slot."""
         history = [self.cache]

@@ -10,6 +10,7 @@ import time
 
 import pytest
 from browsing import ROOT, chromium
+from exercises import model
 from playwright.sync_api import expect
 
 pytestmark = pytest.mark.browser
@@ -84,6 +85,27 @@ def test_live_widgets_call_the_kernel(page):
     expect(curves.locator(".mp-caption")).not_to_have_text(before)
 
     assert page.locator("[data-mime-type='application/vnd.jupyter.stderr']").count() == 0
+
+
+def test_a_number_and_a_program_are_marked_and_their_answers_are_folded(page):
+    assert "hints" not in page.locator(".jp-Notebook").inner_text()
+    question = page.locator(".mp-live", has_text="FIFO's misses")
+    question.get_by_role("textbox").fill("6, 6")
+    question.get_by_role("textbox").press("Enter")
+    expect(question).to_contain_text("The misses that fill the cache count too.")
+    question.get_by_role("textbox").fill("9, 10")
+    question.get_by_role("button", name="Check").click()
+    expect(question).to_contain_text("Right.")
+
+    task = page.locator(".mp-live", has_text="Return requests on which LFU")
+    task.get_by_role("textbox").fill("while True: pass")
+    task.get_by_role("button", name="Check").click()
+    expect(task).to_contain_text("Checking")
+    task.get_by_role("button", name="Stop").click()
+    expect(task).to_contain_text("Stopped.")
+    task.get_by_role("textbox").fill(model("ex-lfu"))
+    task.get_by_role("button", name="Check").click()
+    expect(task).to_contain_text("Right.")
 
 
 def test_solutions_and_checks_stay_folded_until_asked_for(page):

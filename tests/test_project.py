@@ -23,7 +23,11 @@ def test_a_layer_imports_nothing_above_it(top):
     files = [*ROOT.glob(f"mpaging/{top}.py"), *ROOT.glob(f"mpaging/{top}/**/*.py")]
     assert files
     for file in files:
-        for node in ast.walk(ast.parse(file.read_text("utf-8"))):
+        tree = ast.parse(file.read_text("utf-8"))
+        for node in ast.walk(tree):
+            if getattr(node, "name", None) == "_repr_html_":  # which alone may ask for a drawing
+                node.body = []
+        for node in ast.walk(tree):
             if isinstance(node, ast.Import | ast.ImportFrom):
                 names = [node.module] if hasattr(node, "module") else [a.name for a in node.names]
                 ours = [name for name in names if name.split(".")[0] == "mpaging"]

@@ -41,7 +41,8 @@ def test_a_chapter_keeps_its_code_and_formulas_and_has_no_raw_markup(page):
     for old, new in zip(before, after, strict=True):
         assert not old.outputs
         assert new.source.endswith(old.source.removeprefix("# "))
-        assert ("jupyter" in new.metadata) == ("remove-cell" in old.metadata.get("tags", []))
+        hidden = {"remove-cell", "check"} & set(old.metadata.get("tags", []))
+        assert ("jupyter" in new.metadata) == bool(hidden)
 
     text = "\n\n".join(cell.source for cell in notebook.cells if cell.cell_type == "markdown")
     assert not re.search(r"[`:]{3}\{|\{[\w:-]+\}`|^[> ]*:(\w+:| )", text, re.M)

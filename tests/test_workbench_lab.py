@@ -1,9 +1,7 @@
 """The workbench in a real JupyterLab."""
 
-import shutil
-
 import pytest
-from browsing import ROOT, chromium
+from browsing import chromium
 from playwright.sync_api import expect
 from test_lab import lab  # noqa: F401
 from workbenches import SMALLEST
@@ -11,8 +9,7 @@ from workbenches import SMALLEST
 pytestmark = pytest.mark.browser
 
 
-def test_the_workbench_is_live_and_can_be_stopped(lab, tmp_path):  # noqa: F811
-    shutil.copy(ROOT / "book" / "workbench.ipynb", tmp_path)
+def test_the_workbench_is_live_and_can_be_stopped(lab):  # noqa: F811
     expect.set_options(timeout=120_000)
     with chromium() as browser:
         page = browser.new_page(viewport={"width": 1280, "height": 900})

@@ -162,7 +162,7 @@ class Chapter:
         self.cells.append(cell)
 
     def add_code(self, cell):
-        if "remove-cell" in cell.metadata.get("tags", []):
+        if {"remove-cell", "check"} & set(cell.metadata.get("tags", [])):
             # A folded cell shows its first line, which Colab wants as a title.
             titled = cell.source.startswith("# ")
             source = "# @title " + (cell.source[2:] if titled else f"Checks.\n{cell.source}")

@@ -63,6 +63,11 @@ class Ledger:
             f"{self.reference_misses} of the reference, {self.dropped} dropped>"
         )
 
+    def _repr_html_(self) -> str:
+        from mpaging.widgets import displays
+
+        return displays.standalone(displays.accounts(self))
+
     def __str__(self) -> str:
         rows = [("step", "request", "A evicts", "OPT evicts", "charges after")]
         for time, step in enumerate(self.steps, 1):

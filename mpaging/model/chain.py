@@ -69,6 +69,11 @@ class MarkovChain(Source):
         vars(self).update(state)
         self.matrix.flags.writeable = self.initial.flags.writeable = False  # a copy forgets this
 
+    def _repr_html_(self) -> str:
+        from mpaging.widgets import displays
+
+        return displays.standalone(displays.graph(self))
+
     def index(self, page: Page) -> int:
         """The row and column of the matrix that belong to `page`."""
         return self._number(page)

@@ -1,6 +1,7 @@
 """Fractions, linear equations and linear programs: the tools, with no paging in them."""
 
 import itertools
+import math
 import numbers
 import re
 from collections.abc import Iterable, Sequence
@@ -33,8 +34,11 @@ def fraction(entry: Any) -> Fraction:
 
 
 def dot(first: Iterable[Any], second: Iterable[Any]) -> Fraction:
-    """The sum of the products."""
-    return sum((a * b for a, b in zip(first, second, strict=True) if a and b), Fraction())
+    """The sum of the products, reduced only once, since reducing takes most of the time."""
+    pairs = zip(first, second, strict=True)
+    terms = [(a.numerator * b.numerator, a.denominator * b.denominator) for a, b in pairs]
+    common = math.lcm(*(below for above, below in terms if above))
+    return Fraction(sum(above * (common // below) for above, below in terms), common)
 
 
 def times(row: Sequence[Any], rows: Rows) -> Row:
@@ -49,7 +53,7 @@ def transposed(rows: Rows) -> Matrix:
 
 def pivot(table: Matrix, row: int, column: int) -> None:
     """Scale one row and subtract it from the others, so that `column` is 1 there and else 0."""
-    table[row] = unit = [entry / table[row][column] for entry in table[row]]
+    table[row] = unit = [entry and entry / table[row][column] for entry in table[row]]
     for i, other in enumerate(table):
         if i != row and (factor := other[column]):
             table[i] = [a - factor * b if b else a for a, b in zip(other, unit, strict=True)]

@@ -47,7 +47,7 @@ def matrix(rows: Any) -> Matrix:
             turned = all(sum(column) == 1 for column in zip(*M, strict=True))
             remedy = "The columns sum to 1, so transpose it." if turned else "Correct that row."
             raise ValueError(f"Row {s} of the matrix sums to {sum(row)}, not 1. {remedy}")
-    return [[entry / sum(row) for entry in row] for row in M]
+    return [row if sum(row) == 1 else [entry / sum(row) for entry in row] for row in M]
 
 
 def page_number(page: Any, n: int) -> int:

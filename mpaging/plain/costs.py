@@ -67,18 +67,21 @@ def policy_cost(policy: Policy, M: Any, cache: Iterable[int], last: int, horizon
         return miss, [(reached, fraction(chance) / total) for reached, chance in outcomes]
 
     # The chance of each pair (cache with memory, last request), one request after another.
-    now, misses = {(0, last): Fraction(1)}, Fraction()
+    # Each is a whole number of parts in `scale`, since whole numbers add far faster.
+    step = math.lcm(*(entry.denominator for row in M for entry in row))
+    moves = [[(r, int(entry * step)) for r, entry in enumerate(row) if entry] for row in M]
+    now, scale, misses = {(0, last): 1}, 1, Fraction()
     for _ in track(range(horizon), "Requests"):
-        asked: dict[tuple[int, int], Fraction] = defaultdict(Fraction)
-        for (position, s), chance in now.items():
-            for r in itertools.compress(range(len(M)), M[s]):
-                asked[position, r] += chance * M[s][r]
-        now = defaultdict(Fraction)
-        for (position, r), chance in asked.items():
-            miss, outcomes = serve(position, r)
-            misses += chance if miss else 0
-            for reached, share in outcomes:
-                now[reached, r] += chance if share == 1 else chance * share
+        asked: dict[tuple[int, int], int] = defaultdict(int)
+        for (position, s), parts in now.items():
+            for r, weight in moves[s]:
+                asked[position, r] += parts * weight
+        misses += Fraction(sum(asked[pair] for pair in asked if serve(*pair)[0]), scale * step)
+        split = math.lcm(*(share.denominator for pair in asked for _, share in serve(*pair)[1]))
+        now, scale = defaultdict(int), scale * step * split
+        for (position, r), parts in asked.items():
+            for reached, share in serve(position, r)[1]:
+                now[reached, r] += parts * (split // share.denominator * share.numerator)
     automaton.check_repeatable()
     return misses
 

@@ -14,7 +14,19 @@ if TYPE_CHECKING:
     from mpaging.widgets.game import Game
     from mpaging.widgets.markup import table
     from mpaging.widgets.plots import label_lines, plot
+    from mpaging.widgets.workbench.live import Workbench
 
 load_lazily(globals())
 
-__all__ = ["Choice", "Explorer", "Frame", "Game", "Slider", "Steps", "label_lines", "plot", "table"]
+__all__ = [
+    "Choice",
+    "Explorer",
+    "Frame",
+    "Game",
+    "Slider",
+    "Steps",
+    "Workbench",
+    "label_lines",
+    "plot",
+    "table",
+]
