@@ -1,27 +1,136 @@
-"""Pages, and the one door through which a reader's requests come in."""
+"""Pages, the one door through which a reader's requests come in, and the reading of labels."""
 
 import operator
-from collections.abc import Collection, Hashable, Iterable, Iterator, Sequence
+import os
+import re
+import warnings
+from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping, Sequence
 from typing import Any, overload
 
 Page = Hashable
 
+SEPARATOR = re.compile(r"[,;|，、→]|->")
+
 
 def as_pages(pages: Iterable[Page], name: str) -> list[Page]:
-    """A list of pages, with NumPy's numbers turned into Python's."""
+    """A list of pages, from a sequence, an array, a table of one column or a reference string.
+
+    >>> as_pages("7, 0, 1", "requests"), as_pages("aba", "requests")
+    ([7, 0, 1], ['a', 'b', 'a'])
+    """
     given: Any = pages
+    named = isinstance(given, str) and not given.isalnum() and os.path.isfile(given)
+    if named or isinstance(given, os.PathLike):
+        raise ValueError(f"{name} takes pages, not a file. Write mp.read_trace(path).")
+    if isinstance(given, str):
+        return _typed(given.strip(), name)
+    if isinstance(given, Mapping) and name == "requests":
+        raise ValueError("A dict is not a sequence of requests. Pass one list, in order.")
+    if hasattr(type(given), "columns"):  # a DataFrame, which would iterate over its column names
+        if len(columns := list(given.columns)) != 1:
+            raise ValueError(
+                f"{name} is a table with the columns {columns[:8]}. "
+                "Choose the column that holds the pages, as in table['page']."
+            )
+        given = given[columns[0]]
     if type(given).__name__ == "ndarray" and given.ndim == 1 and given.dtype.kind in "iu":
         return list(given.tolist())  # integers need none of the checks below
     try:
-        listed: list[Page] = list(pages.tolist() if hasattr(pages, "tolist") else pages)
+        listed: list[Page] = list(given.tolist() if hasattr(given, "tolist") else given)
         distinct = set(listed)
     except TypeError as error:
         raise ValueError(
             f"{name} must be a flat sequence of pages, such as numbers or strings ({error})."
         ) from None
-    if None in distinct or any(map(operator.ne, distinct, distinct)):
-        raise ValueError(f"{name} holds None or NaN, which cannot name a page. Remove it.")
+    # pandas' NA is neither equal nor unequal to itself, so it is told by its type.
+    missing = {"NoneType", "NAType"} & {kind.__name__ for kind in set(map(type, distinct))}
+    if missing or any(map(operator.ne, distinct, distinct)):
+        raise ValueError(
+            f"{name} holds a missing value (None or NaN or <NA>), which cannot name a page. "
+            "Remove it."
+        )
     return listed
+
+
+def split_requests(text: str) -> list[str]:
+    """The words of a reference string. Between commas, a name may have blanks in it."""
+    text = re.sub(r"(?<=\d)\.$", "", text.strip()).strip("[](){}⟨⟩ ")
+    if re.fullmatch(r"('[^']*'[,\s]*+)++", text):  # as Python prints a list of names
+        return re.findall(r"'([^']*)'", text)
+    words, by_blanks = [], not SEPARATOR.search(text)
+    for line in filter(str.strip, text.splitlines()):
+        for cell in map(str.strip, SEPARATOR.split(line.strip().rstrip(",;"))):
+            several = by_blanks or re.fullmatch(r"[\d\s]+|\w(\s+\w)+", cell)
+            words += cell.split() if several else [cell]
+    return [word.strip("'\"") for word in words]
+
+
+def _typed(text: str, name: str) -> list[Page]:
+    """One page a word if the text has separators, and otherwise one a character."""
+    remedy = "Separate the pages with commas, or pass a list."
+    if not (SEPARATOR.search(text) or re.search(r"\s|^\[\w*\]$", text)):
+        if re.fullmatch(r"\w+([-./:]\w+)+", text):
+            doubt = f"Each character of {text[:30]!r} is read as a page, punctuation too."
+            warnings.warn(f"{doubt} {remedy} A file needs mp.read_trace.", stacklevel=4)
+        return list(text)
+    words = split_requests(text)
+    names = [word for word in words if not re.fullmatch(r"[-+]?\d+", word)]
+    if not names:
+        return list(map(int, words))
+    stray = [word for word in names if re.search(r"^=?$|\.\.\.|…|^[([]|[]):]$", word)]
+    if stray or 2 * len(names) < len(words):
+        odd = (stray or names)[0]
+        raise ValueError(f"{name} has {odd[:30]!r}, which is unlike its other pages. {remedy}")
+    if name == "requests" and text.split() == [*dict.fromkeys(words)] and max(map(len, words)) > 1:
+        doubt = f"Each word of {text[:30]!r} is read as a page, and none comes twice."
+        warnings.warn(f"{doubt} For one page a character, pass list(text).", stacklevel=4)
+    return list(words)
+
+
+def labels_of(values: Any) -> list[Page] | None:
+    """The keys of a dict, or the index of a Series or a DataFrame unless it is pandas' default."""
+    if isinstance(values, Mapping):
+        return as_pages(list(values), "labels")
+    index: Any = values.index if hasattr(values, "iloc") else None
+    unlabelled = type(index).__name__ == "RangeIndex" and index.name is None
+    if index is None or (unlabelled and (index.start, index.step) == (0, 1)):
+        return None
+    return as_pages(index, "labels")
+
+
+def in_order(values: Any, pages: Sequence[Page], name: str) -> Any:
+    """One of `values` for each page. Those with labels go by label, and one left out is 0."""
+    if (labels := labels_of(values)) is None:
+        return values
+    # A CSV file keeps the row 1 as a number, and the column 1 as a string.
+    spell: Any = (lambda page: page) if set(labels) <= set(pages) else str
+    found, known = {spell(label): value for label, value in values.items()}, [*map(spell, pages)]
+    if len(found) < len(labels) or not set(found) <= set(known):
+        raise ValueError(
+            f"{name} name different pages, or one twice: {list(pages[:8])} and {labels[:8]}. "
+            "Give both the same labels."
+        )
+    return [found.get(page, 0) for page in known]
+
+
+def by_label(table: Any, pages: Sequence[Page] | None = None) -> tuple[Any, list[Page] | None]:
+    """A square table with its columns in the order of its rows, and the pages that it names."""
+    name, labels = "The rows and columns of the matrix", labels_of(table)
+    if hasattr(type(table), "columns") and hasattr(table, "iloc") and len(table):
+        named = labels_of(table.iloc[0])
+        rows, columns = labels or [*range(len(table))], list(table.columns)
+        if not (labels and named) and {*map(str, columns)} != {*map(str, rows)}:
+            return table.to_numpy(), labels or named  # one side names both
+        places = in_order({page: at for at, page in enumerate(columns)}, rows, name)
+        if not len(columns) == len(set(places)) == len(set(columns)) == len(rows):
+            raise ValueError(f"{name} name different pages. Give each page one of each.")
+        return table.to_numpy()[:, places], labels
+    if isinstance(table, Mapping) or hasattr(table, "iloc"):
+        table = [row for _, row in table.items()]
+    if isinstance(table, list | tuple):
+        order = labels or pages or range(len(table))
+        table = [in_order(row, order, name) for row in table]
+    return table, labels
 
 
 class SortedCache(Sequence[Page]):
@@ -54,10 +163,17 @@ class SortedCache(Sequence[Page]):
         return repr(list(self))
 
 
-def starting_cache(cache: Iterable[Page], k: int) -> tuple[Page, ...]:
+def starting_cache(
+    cache: Iterable[Page], k: int, requests: Sequence[Page] = ()
+) -> tuple[Page, ...]:
     """The pages of `cache`, checked to fit. A set has no order, so it is sorted."""
     ordered = SortedCache(cache) if isinstance(cache, set | frozenset) else cache
     pages = tuple(as_pages(ordered, "cache"))
     if len(pages) > k or len(set(pages)) < len(pages):
         raise ValueError(f"The starting cache must hold at most k = {k} pages, no page twice.")
+    if pages and requests and isinstance(pages[0], str) != isinstance(requests[0], str):
+        early = set(requests[:1000])
+        if early.isdisjoint(pages) and {*map(str, early)} & {*map(str, pages)}:
+            doubt = f"The cache has pages like {pages[0]!r}, and the requests like {requests[0]!r}."
+            warnings.warn(f"{doubt} A number and a string are different pages.", stacklevel=3)
     return pages

@@ -44,6 +44,11 @@ class Run:
             cached.add(request)
         return hits
 
+    def _repr_html_(self) -> str:
+        from mpaging.widgets import displays
+
+        return displays.standalone(displays.frames(self))
+
     def caches(self) -> list[tuple[Page, ...]]:
         """The cache at the start and after each request. A new page takes its victim's slot."""
         history = [self.cache]
@@ -77,7 +82,8 @@ def simulate(
     (4, [None, None, None, 'b', 'a'])
     """
     k, policy = cache_size(k), require_policy(policy)
-    first, pages = starting_cache(cache, k), as_pages(requests, "requests")
+    pages = as_pages(requests, "requests")
+    first = starting_cache(cache, k, pages)
     # A subclass of list may carry the times of the requests, so the policy sees it as it is.
     timed = isinstance(requests, list) and type(requests) is not list and requests == pages
     evictions: list[Page | None] = []

@@ -16,7 +16,7 @@ extensions = [
     "execution",
     "talk",
 ]
-exclude_patterns = ["**.ipynb_checkpoints"]
+exclude_patterns = ["**.ipynb_checkpoints", ".*"]
 html_copy_source = False
 html_permalinks = False
 
@@ -53,4 +53,6 @@ revealjs_script_conf = {
     "slideNumber": "c/t",
     "transition": "none",
     "defaultTiming": 60,  # turns on the pacing clock of the speaker view
+    "pdfSeparateFragments": False,  # a handout has one page for each slide
+    "pdfMaxPagesPerSlide": 1,
 }

@@ -63,6 +63,11 @@ class Ledger:
             f"{self.reference_misses} of the reference, {self.dropped} dropped>"
         )
 
+    def _repr_html_(self) -> str:
+        from mpaging.widgets import displays
+
+        return displays.standalone(displays.accounts(self))
+
     def __str__(self) -> str:
         rows = [("step", "request", "A evicts", "OPT evicts", "charges after")]
         for time, step in enumerate(self.steps, 1):
@@ -111,7 +116,7 @@ def audit(
     """
     rules, pages = require_scheme(scheme), as_pages(requests, "requests")
     first = as_pages(SortedCache(cache) if isinstance(cache, set | frozenset) else cache, "cache")
-    books = Snapshot.start(starting_cache(first, len(first)))
+    books = Snapshot.start(starting_cache(first, len(first), pages))
     ours = _victims(evictions, "evictions", len(pages))
     theirs = _victims(reference_evictions, "reference_evictions", len(pages))
     distinct = len(books.seen.union(pages))

@@ -1,12 +1,13 @@
 """The ``mpaging`` command. Whatever goes wrong, it says so in one line."""
 
 import argparse
+import io
 import os
 import sys
 from collections.abc import Sequence
-from importlib.metadata import PackageNotFoundError, version
 from typing import NoReturn
 
+from mpaging import __version__
 from mpaging.cli import compare, problems
 
 #: Each module has a one-line SUMMARY, add_arguments(parser) and run(arguments).
@@ -20,6 +21,9 @@ class _Parser(argparse.ArgumentParser):
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command and return its exit status. By default `argv` is the process's own."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # a terminal in cp1252 cannot show every name
+            stream.reconfigure(errors="backslashreplace")
     parser = _parser()
     arguments = parser.parse_args(argv)
     if arguments.command is None:
@@ -44,7 +48,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def _parser() -> argparse.ArgumentParser:
     parser = _Parser(prog="mpaging", description="Tools from Markov Paging, the textbook.")
-    parser.add_argument("--version", action="version", version=f"mpaging {_version()}")
+    parser.add_argument("--version", action="version", version=f"mpaging {__version__}")
     commands = parser.add_subparsers(dest="command", metavar="COMMAND")
     for name, module in SUBCOMMANDS.items():
         # With abbreviations, a new option could break a command that works today.
@@ -53,13 +57,6 @@ def _parser() -> argparse.ArgumentParser:
         )
         module.add_arguments(command)
     return parser
-
-
-def _version() -> str:
-    try:
-        return version("mpaging")
-    except PackageNotFoundError:
-        return "(not installed)"
 
 
 def _one_line(message: str) -> str:
