@@ -10,7 +10,7 @@ import mpaging as mp
 from mpaging.widgets.palette import POLICIES, WINE
 
 SIZES = 4, 8, 12, 16, 20
-LINES = {
+LINES: dict[str, tuple[list[mp.Policy], str, str]] = {
     "LRU": ([mp.LRU()], POLICIES["LRU"], "--"),
     "best of ARC, LIRS, S3-FIFO and SIEVE": (
         [mp.ARC(), mp.LIRS(), mp.S3FIFO(), mp.Sieve()],

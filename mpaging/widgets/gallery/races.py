@@ -41,7 +41,8 @@ def second_try() -> Explorer:
             xs, ys = times / 1000, total[times] / 1000
             axes.plot(xs, ys, dashes, color=POLICIES[policy], label=label, linewidth=2)
         counts = ", ".join(f"{label} {total[-1]:,}" for label, _, _, total in lines)
-        return Frame(label_lines(axes), caption=f"Misses on {trace} with k = {k}: {counts}.")
+        off = " The chain's line leaves the plot." if lines[0][3][-1] > 5000 else ""
+        return Frame(label_lines(axes), caption=f"Misses on {trace} with k = {k}: {counts}.{off}")
 
     # Drawn beforehand, as the runs are too slow for a live control.
     frames = Choice("Program", {trace: draw(trace) for trace in mp.RECORDED_TRACES}, "bzip2")
@@ -69,11 +70,12 @@ def table_turns(k: int = 8, start: int = 1000) -> Explorer:
         latest = tables[max(decided for decided in tables if decided < start + time)]
         return {age: weight for age, weight in latest.items() if age <= k}
 
-    top = 0.1 + max(abs(weight) for time in (0, 2000) for weight in table(time).values())
+    extremes = [*table(0).values(), *table(2000).values()]
+    span = min(extremes) - 0.2, max(extremes) + 0.8  # with room for the legend
 
     def draw(time: int) -> Frame:
         before, now = table(0), table(time)
-        axes = plot("age of the page", "weight", (0.7, k + 0.3), (-top, top), right=0.2)
+        axes = plot("age of the page", "weight", (0.7, k + 0.3), span, right=0.2)
         axes.set_xticks(list(now))
         axes.plot([*before], [*before.values()], "--", color=GREY, label="before the loop")
         axes.plot([*now], [*now.values()], "o-", color=_COLOUR, label="now", linewidth=2)
@@ -124,7 +126,7 @@ def calibration() -> Explorer:
         error = np.average(abs(said - seen), weights=[group.sum() for group in groups])
         caption = (
             f"In {len(races):,} races the favourite was given {alpha.mean():.0%} on average, and "
-            f"won {won.mean():.0%}. A race's point is {error:.2f} off the line, on average."
+            f"won {won.mean():.0%}. Averaged over races, the line is missed by {error:.2f}."
         )
         return Frame(label_lines(axes), caption=caption)
 
