@@ -13,8 +13,6 @@ from browsing import ROOT, SITE, broken_formulas, chromium, need, visit, work_by
 
 NOTEBOOKS = sorted(ROOT.glob("book/lectures/*.ipynb"))
 WIDE, SQUARE = {"width": 1280, "height": 720}, {"width": 1024, "height": 768}
-#: Minutes that a deck leaves free, for a part that it does not have yet.
-RESERVED = {"4-learning": 12}
 
 #: Show one slide with all its steps, and wait until its widgets have found their height.
 SHOW = """async (number) => {
@@ -173,7 +171,7 @@ def test_the_notes_show_beside_the_slide_and_in_the_speaker_view(browser):
 def test_a_deck_is_a_clean_notebook_that_fills_a_lecture(notebook):
     assert not any(cell.get("outputs") for cell in cells(notebook))
     assert len(minutes(notebook)) == len(re.findall(r"^#+ ", source(notebook), re.M))
-    assert 68 <= sum(minutes(notebook)) + RESERVED.get(notebook.stem, 0) <= 75
+    assert 68 <= sum(minutes(notebook)) <= 75
 
 
 def test_the_plans_for_lecturers_agree_with_the_notes():
