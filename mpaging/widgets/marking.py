@@ -105,7 +105,9 @@ def _agrees(result: Any, expected: str) -> bool:
     wanted = eval(limit if bound in BOUNDS else expected, {})
     if not (isinstance(result, Real) and isinstance(wanted, Real)):
         return bound not in BOUNDS and bool(result == wanted)
-    return bool(BOUNDS[bound](result, wanted) if bound in BOUNDS else abs(result - wanted) < 1e-6)
+    if bound in BOUNDS:
+        return bool(BOUNDS[bound](result, wanted))
+    return abs(float(result - wanted)) < 1e-6
 
 
 def shown(value: Any) -> str:
