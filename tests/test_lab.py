@@ -124,7 +124,9 @@ def test_solutions_and_checks_stay_folded_until_asked_for(page):
     heading = code.locator("xpath=preceding-sibling::*[.//h4][1]")
     expect(heading).to_contain_text("Solution to Exercise 1.")
     heading.locator(".jp-showHiddenCellsButton").click()
-    expect(code.locator(".jp-OutputArea-output")).to_be_visible()
+    expect(code).to_be_visible()
+    result = code.locator("xpath=following-sibling::*[1]").locator(".jp-OutputArea-output")
+    expect(result).to_be_visible()
 
 
 def test_links_reach_an_exercise_and_a_section_of_another_chapter(page):

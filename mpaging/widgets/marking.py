@@ -103,11 +103,11 @@ def mark_program(source: str, cases: Sequence[Sequence[str]]) -> tuple[bool, str
 def _agrees(result: Any, expected: str) -> bool:
     bound, _, limit = expected.rpartition(" ")
     wanted = eval(limit if bound in BOUNDS else expected, {})
-    if not (isinstance(result, Real) and isinstance(wanted, Real)):
+    if not all(isinstance(value, Real) for value in (result, wanted)):
         return bound not in BOUNDS and bool(result == wanted)
     if bound in BOUNDS:
         return bool(BOUNDS[bound](result, wanted))
-    return abs(float(result - wanted)) < 1e-6
+    return bool(-1e-6 < result - wanted < 1e-6)
 
 
 def shown(value: Any) -> str:
