@@ -44,3 +44,11 @@ def test_the_guide_to_the_paper_names_real_tests():
 def test_the_reference_has_every_public_name():
     reference = (ROOT / "book/api.md").read_text("utf-8")
     assert set(mp.__all__) <= set(re.findall(r"\b(?:mpaging|mp)\.(\w+)", reference))
+
+
+@pytest.mark.parametrize("page", ["README.md", "docs/architecture.md"])
+def test_the_reading_path_gives_true_sizes(page):
+    rows = re.findall(r"^\| `([\w/]+\.py)` \| (\d+) \|", (ROOT / page).read_text("utf-8"), re.M)
+    assert len(rows) >= 7
+    for name, lines in rows:
+        assert len((ROOT / "mpaging" / name).read_text("utf-8").splitlines()) == int(lines), name

@@ -15,6 +15,7 @@ import numpy as np
 from mpaging.errors import is_number, whole_number
 from mpaging.model.chain import FittedChain, MarkovChain, Pool
 from mpaging.model.validation import check_size
+from mpaging.numerics import Array
 from mpaging.pages import Page, SortedCache, as_pages
 
 FITTED_PAGES = 2000  # hitting times take O(n³): a few seconds at this size
@@ -78,8 +79,9 @@ def fit(
     shares = np.bincount(states, minlength=n) / len(states)
     visits = counts.sum(axis=1, keepdims=True)
     added = np.sqrt(visits) / n if smoothing == "sqrt" else float(smoothing)
-    weights = counts + np.where(visits > 0, added, 1.0)
-    return FittedChain(weights / weights.sum(axis=1, keepdims=True), shares, labels)
+    weights: Array = counts + np.where(visits > 0, added, 1.0)
+    weights /= weights.sum(axis=1, keepdims=True)
+    return FittedChain(weights, shares, labels)
 
 
 def _choose_labels(trace: list[Page], listed: list[Page], max_pages: int) -> list[Page]:

@@ -66,7 +66,8 @@ class Passages:
             np.fill_diagonal(whole, np.inf)
             alpha, error = (gain - loss) / whole, ROUNDING * (gain + loss) / whole
         if (error <= ACCURACY * (alpha if relative else 1)).all():
-            return np.where(alpha > error, alpha.clip(max=1), 0)
+            alpha[alpha <= error] = 0
+            return np.asarray(np.minimum(alpha, 1, out=alpha))
         return by_elimination(self.matrix, self.matrix[last], pages)
 
     def _terms(self, last: int, pages: Array) -> tuple[Array, Array, Array]:

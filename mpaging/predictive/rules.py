@@ -37,9 +37,10 @@ class ChainPolicy(Policy):
         return None
 
     def _choose(self, memory: int | None, cache: Sequence[Page], request: int) -> Victim:
-        pages, labels = np.array(sorted(map(self.chain.index, cache))), self.chain.labels
+        chain = self.chain
+        pages = np.array(sorted(map(chain._number, cache)))
         chances = self._chances(memory, pages, request)
-        return {labels[pages[i]]: float(chances[i]) for i in np.flatnonzero(chances)}
+        return {chain.labels[pages[i]]: float(chances[i]) for i in np.flatnonzero(chances)}
 
     def _chances(self, memory: int | None, pages: Array, request: int) -> Array:
         """The probability of evicting each of `pages`, which are in increasing order."""
@@ -61,9 +62,9 @@ class PredictivePolicy(ChainPolicy):
     def victim(self, memory: int | None, cache: Sequence[Page], request: Page) -> Victim:
         if not isinstance(chain := self.chain, FittedChain):
             return super().victim(memory, cache, request)
-        pages = list(cache)
+        pages, known = list(cache), chain._numbers
         for page in pages:
-            if page not in chain._numbers:
+            if page not in known:
                 return {page: 1.0}
         return self._choose(memory, pages, chain._row_after(memory or 0, request))
 
