@@ -15,7 +15,7 @@ RULES: tuple[Rule, ...] = get_args(Rule)
 
 
 def minimax(alpha: Any) -> Row:
-    """The distribution μ whose largest risk, Σₚ μ(p) α(p<q), is least (Chapter 3).
+    """The distribution μ whose largest risk, the sum of μ(p) α(p<q), is least (Chapter 3).
 
     >>> [str(chance) for chance in minimax([[0, "3/4"], ["1/4", 0]])]
     ['1/4', '3/4']
