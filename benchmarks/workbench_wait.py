@@ -3,6 +3,7 @@
 Run `make book` first, then `.venv/bin/python benchmarks/workbench_wait.py`, on an idle machine.
 """
 
+import itertools
 import os
 import statistics
 import sys
@@ -15,6 +16,7 @@ from browsing import SITE, chromium
 from workbenches import FIVE_PAGES, SMALLEST, fill
 
 VISITS, EDITS = 3, 5
+NUMBERS = itertools.count(1)  # no chain comes twice, so nothing is remembered from an earlier one
 HORIZONS = "10", "20"  # the page opens with the first
 
 # From touching a field and changing it, to the end of the layout of the answer.
@@ -35,8 +37,8 @@ EDIT = """([name, value]) => new Promise((done) => {
 
 def edits(page):
     """Each edit gives another chain of five pages, for k = 3."""
-    for number in range(EDITS):
-        changed = FIVE_PAGES["chain"].replace("0.1 0.1", f"0.0{number + 1} 0.{19 - number}")
+    for number in itertools.islice(NUMBERS, EDITS):
+        changed = FIVE_PAGES["chain"].replace("0.1 0.1", f"{number}/400 {80 - number}/400")
         yield page.evaluate(EDIT, ["chain", changed])
 
 

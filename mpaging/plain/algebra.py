@@ -18,7 +18,9 @@ Rows = Sequence[Sequence[Any]]
 def fraction(entry: Any) -> Fraction:
     """A nonnegative number as a fraction. The float 0.1 is 1/10, and 1 / 3 is a third."""
     try:
-        if isinstance(entry, numbers.Rational):
+        if type(entry) is Fraction:
+            value = entry
+        elif isinstance(entry, numbers.Rational):
             value = Fraction(int(entry.numerator), int(entry.denominator))
         elif isinstance(entry, numbers.Real):
             exact = Fraction(float(entry))
@@ -53,7 +55,9 @@ def transposed(rows: Rows) -> Matrix:
 
 def pivot(table: Matrix, row: int, column: int) -> None:
     """Scale one row and subtract it from the others, so that `column` is 1 there and else 0."""
-    table[row] = unit = [entry and entry / table[row][column] for entry in table[row]]
+    unit, scale = table[row], table[row][column]
+    if scale != 1:
+        table[row] = unit = [entry and entry / scale for entry in unit]
     for i, other in enumerate(table):
         if i != row and (factor := other[column]):
             table[i] = [a - factor * b if b else a for a, b in zip(other, unit, strict=True)]
@@ -76,25 +80,30 @@ def maximise(reward: Sequence[Any], zero: Rows, nonpositive: Rows, ties: bool = 
     rows, size = [*nonpositive, *zero, [1] * len(reward)], len(reward)
     count, width = len(rows), size + len(rows)
     # Each row gets a spare variable, and the last column is the right-hand side.
+    bits = Fraction(0), Fraction(1)
     table = [
-        [*map(Fraction, row), *(Fraction(i == j) for j in [*range(count), count - 1])]
+        [*map(Fraction, row), *(bits[i == j] for j in [*range(count), count - 1])]
         for i, row in enumerate(rows)
     ]
     basis, allowed = list(range(size, width)), list(range(width))
 
     def climb(objective: list[Any]) -> Row:
         """Optimise, and from now on keep to the face on which this objective is optimal."""
-        spent = times([objective[j] for j in basis], table)
-        table.append([gain - cost for gain, cost in zip([*objective, 0], spent, strict=True)])
+        table.append([*map(Fraction, objective), Fraction()])
+        for i, j in enumerate(basis):
+            if objective[j]:
+                pivot(table, i, j)
         for _ in track(itertools.count(), "Exact pivots"):
             enter = max(allowed, key=table[-1].__getitem__)
             if table[-1][enter] <= 0:
                 break
-            # Ties are broken by the inverse of the basis, which rules out cycling.
-            leave = min(
-                (i for i in range(count) if table[i][enter] > 0),
-                key=lambda i: [a / table[i][enter] for a in [table[i][-1], *table[i][size:]]],
-            )
+            room = {i: row[-1] / row[enter] for i, row in enumerate(table[:-1]) if row[enter] > 0}
+            least = min(room.values())
+            leave, *tied = (i for i in room if room[i] == least)
+            if tied:  # the inverse of the basis decides, which rules out cycling
+                leave = min(
+                    leave, *tied, key=lambda i: [a / table[i][enter] for a in table[i][size:]]
+                )
             pivot(table, leave, enter)
             basis[leave] = enter
         gains = table.pop()

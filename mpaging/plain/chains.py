@@ -5,6 +5,7 @@ import math
 from collections import Counter
 from collections.abc import Collection, Iterable
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any
 
 from mpaging.errors import TooLargeError, whole_number
@@ -98,11 +99,16 @@ def precedence(M: Any, last: int, pages: Iterable[int] | None = None) -> Matrix:
     M = matrix(M)
     step = M[page_number(last, len(M))]
     listed = [page_number(p, len(M)) for p in (range(len(M)) if pages is None else pages)]
-    alpha = {}
-    for p, q in track(list(itertools.combinations(set(listed), 2)), "Pairs of pages"):
-        first = times(step, arrivals(M, [p, q]))
-        alpha[p, q], alpha[q, p] = first[p], first[q]
+    alpha, rows = {}, tuple(map(tuple, M))
+    for p, q in track(list(itertools.combinations(sorted(set(listed)), 2)), "Pairs of pages"):
+        first = _race(rows, p, q)
+        alpha[p, q], alpha[q, p] = (dot(step, (x[page] for x in first)) for page in (p, q))
     return [[alpha.get((p, q), Fraction()) for q in listed] for p in listed]
+
+
+@lru_cache(maxsize=300)  # the same pair meets in many caches
+def _race(rows: Any, p: int, q: int) -> Matrix:
+    return arrivals(rows, [p, q])
 
 
 def median_waits(M: Any, last: int) -> list[float]:

@@ -18,18 +18,26 @@ from mpaging.progress import track
 
 MAX_PRODUCTS = 5_000_000  # of two short fractions: about a minute
 
+#: The expected misses to come, ``[cache][last page]``.
+Values = dict[frozenset[int], list[Fraction]]
 
-def optimal_values(M: Matrix, k: int, horizon: int) -> dict[frozenset[int], list[Fraction]]:
-    """V over `horizon` requests, for each cache and last page, by Bellman's recursion."""
+
+def step_back(M: Matrix, V: Values) -> Values:
+    """Bellman's recursion: from V over some horizon, V over one request more."""
     pages = range(len(M))
+    Q = {
+        C: [V[C][r] if r in C else 1 + min(V[C - {p} | {r}][r] for p in C) for r in pages]
+        for C in V
+    }
+    return {C: [dot(M[s], Q[C]) for s in pages] for C in V}
+
+
+def optimal_values(M: Matrix, k: int, horizon: int) -> Values:
+    """V over `horizon` requests, for every cache of `k` pages."""
     _check_work(math.comb(len(M), k) * len(M) * (len(M) + k), horizon)
-    V = {frozenset(C): [Fraction()] * len(M) for C in itertools.combinations(pages, k)}
+    V = {frozenset(C): [Fraction()] * len(M) for C in itertools.combinations(range(len(M)), k)}
     for _ in track(range(horizon), "Backward induction"):
-        Q = {
-            C: [V[C][r] if r in C else 1 + min(V[C - {p} | {r}][r] for p in C) for r in pages]
-            for C in V
-        }
-        V = {C: [dot(M[s], Q[C]) for s in pages] for C in V}
+        V = step_back(M, V)
     return V
 
 
@@ -63,8 +71,9 @@ def policy_cost(policy: Policy, M: Any, cache: Iterable[int], last: int, horizon
     def serve(position: int, request: int) -> tuple[bool, list[tuple[int, Fraction]]]:
         _check_work(len(automaton.positions) * len(M), horizon)
         miss, outcomes = automaton.serve(position, request)
-        total = sum(fraction(chance) for _, chance in outcomes)
-        return miss, [(reached, fraction(chance) / total) for reached, chance in outcomes]
+        shares = [fraction(chance if len(outcomes) > 1 else 1) for _, chance in outcomes]
+        total = sum(shares)  # rounded chances may miss 1 by a hair
+        return miss, [(to, share / total) for (to, _), share in zip(outcomes, shares, strict=True)]
 
     # The chance of each pair (cache with memory, last request), one request after another.
     # Each is a whole number of parts in `scale`, since whole numbers add far faster.

@@ -14,7 +14,7 @@ import mpaging as mp
 from mpaging import plain
 from mpaging.pages import Page
 from mpaging.plain.algebra import Matrix, times
-from mpaging.plain.costs import optimal_values
+from mpaging.plain.costs import Values, optimal_values, step_back
 from mpaging.plain.rules import RULES
 from mpaging.widgets.displays import block, frames, graph
 from mpaging.widgets.markup import Html, chips, join, strong, table, tag
@@ -122,7 +122,8 @@ def _chain(form: Form, yours: Yours) -> Iterator[Html]:
     forms.refuse(
         steps, MAX_STEPS // 3, "steps to work out", "Use fewer pages, or a shorter horizon."
     )
-    best = plain.optimal_cost(M, cache, last, horizon)
+    V = optimal_values(M, k, horizon - 1)
+    best = step_back(M, V)[frozenset(cache)][last]
 
     def cost(policy: mp.Policy) -> Fraction:
         forms.refuse(steps * policy._memories(n, k), MAX_STEPS, "steps to work out")
@@ -154,7 +155,6 @@ def _chain(form: Form, yours: Yours) -> Iterator[Html]:
     alpha = table(["", *map(chips, pages)], _rows(pages, plain.precedence(M, last)))
     picture = graph(SimpleNamespace(matrix=M, labels=pages))
     yield tag("div", picture, block(title, alpha), class_="mp-row")
-    V = optimal_values(M, k, horizon - 1)
     yield tag("div", *(_miss(M, cache, r) for r in pages if r not in cache), class_="mp-row")
     choices = ([chips(*sorted(C)), *(_victims(V, C, r) for r in pages)] for C in V)
     title = join(f"OPT's victim, for each cache and request, if {horizon - 1} more follow. ")
@@ -188,7 +188,7 @@ def _miss(M: Matrix, cache: Sequence[int], request: int) -> Html:
     return block(title, table(["", *map(chips, cache), "μ"], [*rows, risks]))
 
 
-def _victims(V: dict[frozenset[int], list[Fraction]], C: frozenset[int], request: int) -> str:
+def _victims(V: Values, C: frozenset[int], request: int) -> str:
     if request in C:
         return "hit"
     after = {p: V[C - {p} | {request}][request] for p in sorted(C)}
