@@ -1,7 +1,8 @@
 // The worker that holds Python. It can make no request, so its files arrive in the first message.
 
 const DISPATCH = `
-import json, pkgutil, sys
+import gc, json, pkgutil, sys
+gc.set_threshold(100_000)  # fractions are made in great numbers, and hold no cycles
 sys.path.insert(0, "/sources")
 
 def call(name, arguments):

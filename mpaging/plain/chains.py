@@ -44,11 +44,14 @@ def matrix(rows: Any) -> Matrix:
             "Pass the bare matrix, or use mp.Dominating and the rest of the package."
         )
     for s, row in enumerate(M):
-        if not Fraction("0.999") <= sum(row) <= Fraction("1.001"):
+        if (total := dot(row, [1] * len(row))) == 1:
+            continue
+        if not Fraction("0.999") <= total <= Fraction("1.001"):
             turned = all(sum(column) == 1 for column in zip(*M, strict=True))
             remedy = "The columns sum to 1, so transpose it." if turned else "Correct that row."
-            raise ValueError(f"Row {s} of the matrix sums to {sum(row)}, not 1. {remedy}")
-    return [row if sum(row) == 1 else [entry / sum(row) for entry in row] for row in M]
+            raise ValueError(f"Row {s} of the matrix sums to {total}, not 1. {remedy}")
+        M[s] = [entry / total for entry in row]
+    return M
 
 
 def page_number(page: Any, n: int) -> int:

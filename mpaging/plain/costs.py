@@ -68,31 +68,38 @@ def policy_cost(policy: Policy, M: Any, cache: Iterable[int], last: int, horizon
     automaton = Automaton(policy, pages, len(pages))
 
     @remembered
-    def serve(position: int, request: int) -> tuple[bool, list[tuple[int, Fraction]]]:
+    def serve(position: int, request: int) -> tuple[bool, int, list[tuple[int, int]]]:
+        """Whether it misses, and the positions that follow, with so many chances in `total`."""
         _check_work(len(automaton.positions) * len(M), horizon)
         miss, outcomes = automaton.serve(position, request)
-        shares = [fraction(chance if len(outcomes) > 1 else 1) for _, chance in outcomes]
-        total = sum(shares)  # rounded chances may miss 1 by a hair
-        return miss, [(to, share / total) for (to, _), share in zip(outcomes, shares, strict=True)]
+        shares = _whole([fraction(chance) for _, chance in outcomes]) if outcomes[1:] else [1]
+        return miss, sum(shares), [(to, w) for (to, _), w in zip(outcomes, shares, strict=True)]
 
     # The chance of each pair (cache with memory, last request), one request after another.
     # Each is a whole number of parts in `scale`, since whole numbers add far faster.
     step = math.lcm(*(entry.denominator for row in M for entry in row))
     moves = [[(r, int(entry * step)) for r, entry in enumerate(row) if entry] for row in M]
-    now, scale, misses = {(0, last): 1}, 1, Fraction()
+    now, scale, missed = {(0, last): 1}, 1, 0
     for _ in track(range(horizon), "Requests"):
         asked: dict[tuple[int, int], int] = defaultdict(int)
         for (position, s), parts in now.items():
             for r, weight in moves[s]:
                 asked[position, r] += parts * weight
-        misses += Fraction(sum(asked[pair] for pair in asked if serve(*pair)[0]), scale * step)
-        split = math.lcm(*(share.denominator for pair in asked for _, share in serve(*pair)[1]))
+        answers = [(r, parts, *serve(position, r)) for (position, r), parts in asked.items()]
+        split = math.lcm(*{total for _, _, _, total, _ in answers})
+        missed = (missed * step + sum(parts for _, parts, miss, _, _ in answers if miss)) * split
         now, scale = defaultdict(int), scale * step * split
-        for (position, r), parts in asked.items():
-            for reached, share in serve(position, r)[1]:
-                now[reached, r] += parts * (split // share.denominator * share.numerator)
+        for r, parts, _, total, outcomes in answers:
+            each = parts * (split // total)
+            for reached, weight in outcomes:
+                now[reached, r] += each * weight
     automaton.check_repeatable()
-    return misses
+    return Fraction(missed, scale)
+
+
+def _whole(shares: list[Fraction]) -> list[int]:
+    unit = math.lcm(*(share.denominator for share in shares))
+    return [int(share * unit) for share in shares]
 
 
 def _checked(
