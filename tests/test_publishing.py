@@ -169,7 +169,10 @@ def test_a_downloaded_chapter_runs_with_only_the_served_wheel_and_a_kernel(
     assert outputs[-1].text.startswith(str(tmp_path / "new"))
     assert outputs[-1].text.split()[-1] == mp.__version__
     stills = [output.get("data", {}).get("text/html", "") for output in outputs]
-    assert sum("<svg" in still or "<img" in still for still in stills) >= 4
+    widgets = [
+        cell for cell in notebook.cells if re.search(r"^paging\.\w+\(\)$", cell.source, re.M)
+    ]
+    assert sum("<svg" in still or "<img" in still for still in stills) == len(widgets) > 0
 
 
 @pytest.mark.browser
