@@ -86,12 +86,12 @@ def simulate(
     first = starting_cache(cache, k, pages)
     # A subclass of list may carry the times of the requests, so the policy sees it as it is.
     timed = isinstance(requests, list) and type(requests) is not list and requests == pages
-    evictions: list[Page | None] = []
+    evictions: list[Page | None] = [None] * len(pages)
     with running(coins=_coins(seed), future=requests if timed else pages):
         served = Cache(policy, first, k)
         with Progress(f"Simulating {policy!r}", len(pages)) as progress:
             for done in range(0, len(pages), BLOCK):
-                evictions += served.serve(pages[done : done + BLOCK])
+                evictions[done : done + BLOCK] = served.serve(pages[done : done + BLOCK])
                 progress(done)
     return Run(served.misses, evictions, pages, first)
 

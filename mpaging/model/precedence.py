@@ -55,7 +55,9 @@ class Passages:
         if pages is None and self.irreducible:  # one bound for every entry is much quicker
             slope, base, steepest = self._every_pair
             wait = self._waits[last]
-            alpha = (wait - wait[:, None]) * slope + base
+            alpha = wait - wait[:, None]
+            alpha *= slope
+            alpha += base
             np.fill_diagonal(alpha, 1)
             if ROUNDING * (2 * wait.max() * steepest + 1) <= ACCURACY * alpha.min():
                 np.fill_diagonal(alpha, 0)
