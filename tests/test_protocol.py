@@ -16,7 +16,8 @@ from scipy import stats
 
 import mpaging as mp
 from mpaging import plain
-from mpaging.policies import randomized
+from mpaging.policies import indexes
+from mpaging.policies.base import running
 
 CHAIN, OTHER = mp.instances.cycle(5, noise=0.2), mp.instances.random(5, seed=1)
 CLOCKS = mp.RenewalModel([stats.gamma(shape) for shape in (1, 2, 3, 0.5)])
@@ -58,31 +59,53 @@ def test_a_wrapper_changes_nothing(policy):
 
 @given(
     st.lists(st.sampled_from([0, 1, 2, 3, 10, 11, "a", "b"]), max_size=60)
+    | st.lists(st.frozensets(st.integers(0, 2)), max_size=60)
     | st.lists(st.integers(0, 8), max_size=60),
     st.integers(1, 6),
     st.integers(0, 99),
 )
-def test_the_quick_draw_is_the_draw_from_the_listed_chances(requests, k, seed):
-    class PlainMarker(mp.Marker):
-        def start(self, cache, k):
-            return set()
-
-    class PlainLFU(mp.LFU):
-        pass
-
-    start = range(k // 2)
-    for quick, slow in [(mp.Random(),) * 2, (mp.Marker(), PlainMarker()), (mp.LFU(), PlainLFU())]:
-        expected = mp.simulate(Wrapper(slow), requests, k, start, seed)
-        assert mp.simulate(quick, requests, k, start, seed) == expected
+def test_an_index_evicts_what_its_policy_does(requests, k, seed):
+    start = list(dict.fromkeys(requests[::-1]))[: k // 2]
+    for policy in mp.Random(), mp.Marker(), mp.LFU():
+        expected = mp.simulate(Wrapper(policy), requests, k, start, seed)
+        assert mp.simulate(policy, requests, k, start, seed) == expected
 
 
-@pytest.mark.parametrize("policy", [mp.Random(), mp.Marker()], ids=repr)
-def test_the_quick_draw_across_many_blocks(policy, monkeypatch):
-    monkeypatch.setattr(randomized, "BLOCK", 2)
+@pytest.mark.parametrize("policy", [mp.Random(), mp.Marker(), mp.LFU()], ids=repr)
+def test_an_index_across_many_blocks(policy, monkeypatch):
+    monkeypatch.setattr(indexes, "BLOCK", 2)
     requests = (np.arange(2000) // 20 + np.random.default_rng(0).integers(40, size=2000)).tolist()
-    slow = Wrapper(policy)
-    slow.start = lambda cache, k: set()
-    assert mp.simulate(policy, requests, 25, seed=1) == mp.simulate(slow, requests, 25, seed=1)
+    with running(future=requests):
+        assert indexes.index_for(policy, ()) and not indexes.index_for(Wrapper(policy), ())
+    slow = mp.simulate(Wrapper(policy), requests, 25, seed=1)
+    assert mp.simulate(policy, requests, 25, seed=1) == slow
+
+
+@pytest.mark.parametrize("kind", [mp.Random, mp.Marker, mp.LFU])
+def test_no_index_overrules_a_changed_method(kind, monkeypatch):
+    class Changed(kind):
+        def victim(self, memory, cache, request):
+            return cache[-1]
+
+    def evictions(policy):
+        return mp.simulate(policy, range(10), 3, seed=0).evictions[3:]
+
+    patched = kind()
+    patched.victim = Changed().victim
+    assert evictions(Changed()) == evictions(patched) == [2, 3, 4, 5, 6, 7, 8]
+    monkeypatch.setattr(kind, "victim", Changed.victim)
+    assert evictions(kind()) == [2, 3, 4, 5, 6, 7, 8]
+
+
+def test_a_wrapper_may_edit_the_counts_of_lfu():
+    class Forgetful(Wrapper):
+        def update(self, memory, request, victim):
+            memory = self.inner.update(memory, request, victim)
+            memory[request] = 1
+            return memory
+
+    requests = CHAIN.sample(200, seed=0)
+    assert mp.simulate(Forgetful(mp.LFU()), requests, 3) == mp.simulate(mp.LRU(), requests, 3)
 
 
 @given(st.lists(st.integers(0, 5), max_size=200))

@@ -39,8 +39,8 @@ def fit(
     smoothing : "sqrt" or float
         What is added to each count. "sqrt" adds ``sqrt(N[i]) / n`` in row i, which makes the
         expected squared error the same for every true row. A number β gives the add-β
-        estimator, and 0 gives maximum likelihood. That chain is often reducible, and each
-        eviction then costs O(n³). A page that nothing has followed gets a uniform row.
+        estimator, and 0 gives maximum likelihood. A page that nothing has followed gets a
+        uniform row.
     pages : sequence of pages, optional
         Pages that get a row whether they were requested or not.
     max_pages : int

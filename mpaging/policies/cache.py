@@ -5,7 +5,7 @@ from typing import Any
 
 from mpaging.pages import Page, SortedCache
 from mpaging.policies.base import Policy, forgot_memory, victim_chances
-from mpaging.policies.randomized import EvenChances, EvenDraw
+from mpaging.policies.indexes import index_for
 
 
 class Cache:
@@ -14,15 +14,14 @@ class Cache:
     def __init__(self, policy: Policy, pages: Sequence[Page], k: int) -> None:
         self.policy, self.k, self.pages, self.misses = policy, k, set(pages), 0
         self._view, self._coins = SortedCache(self.pages), policy.coins()
-        self._choose: Any = policy.victim
-        if type(policy).victim is EvenChances.victim and "victim" not in vars(policy):
-            self._choose = EvenDraw(policy)
-        self.memory = policy.start(pages, k)
+        index = index_for(policy, pages)  # which makes the same choices, faster
+        self._deciding: Any = index or policy
+        self.memory = None if index else policy.start(pages, k)
 
     def serve(self, requests: Iterable[Page]) -> list[Page | None]:
         """Serve the requests, and return for each the page that left, or None."""
         pages, view, memory, misses = self.pages, self._view, self.memory, 0
-        choose, update, room = self._choose, self.policy.update, self.k - len(pages)
+        choose, update, room = self._deciding.victim, self._deciding.update, self.k - len(pages)
         in_place, victims = isinstance(memory, list | dict | set), []
         for request in requests:
             victim = None
