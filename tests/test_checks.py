@@ -170,7 +170,7 @@ def test_in_a_notebook_an_endless_loop_is_stopped_and_the_next_try_works():
     stop.click()
     assert "Stopped." in verdict()
     mark.click()
-    endless, editor.value = task._process, "def half(x): return x / 2"
+    endless, editor.value = task._worker.process, "def half(x): return x / 2"
     mark.click()
     assert "Right." in verdict()
     assert endless.wait() != 0

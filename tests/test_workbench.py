@@ -226,7 +226,7 @@ def test_the_answer_needs_no_numerical_library():
 def test_the_live_workbench_answers_and_stops_an_endless_loop():
     def settled():
         deadline = time.monotonic() + 60
-        while bench._process and time.monotonic() < deadline:
+        while bench._worker.process and time.monotonic() < deadline:
             time.sleep(0.05)
         return bench._outputs["string"].value
 
@@ -234,7 +234,7 @@ def test_the_live_workbench_answers_and_stops_an_endless_loop():
     assert "application/vnd.jupyter.widget-view+json" in bench._repr_mimebundle_()
     bench._inputs["code"].value = "while True: pass"
     bench._run()
-    looping = bench._process
+    looping = bench._worker.process
     bench._stop()
     assert looping.wait(60) != 0
     bench._inputs["k"].value = "4"
@@ -242,10 +242,18 @@ def test_the_live_workbench_answers_and_stops_an_endless_loop():
     assert "FIFO: 10 misses" in settled() and "LRU" not in settled()
 
 
-def test_an_endless_loop_ends_with_the_notebook():
-    command = [sys.executable, "-m", "mpaging.widgets.workbench"]
-    done = subprocess.run(command, input=b'[{"code": "while True: pass"}]\n', timeout=60)
-    assert done.returncode == 1
+@pytest.mark.parametrize(
+    "question",
+    [
+        b'["mpaging.widgets.workbench.answers:answer", [{"code": "while True: pass"}]]',
+        b'["mpaging.widgets.marking:mark_program", ["while True: pass", []]]',
+    ],
+    ids=["workbench", "exercise"],
+)
+def test_an_endless_loop_ends_with_the_notebook(question):
+    command = [sys.executable, "-m", "mpaging.widgets.worker"]
+    done = subprocess.run(command, input=question + b"\n", timeout=60, capture_output=True)
+    assert (done.returncode, done.stderr) == (1, b"")
 
 
 def test_a_chain_a_run_and_a_ledger_display():

@@ -2,19 +2,17 @@
 
 import json
 import os
-import sys
 from collections.abc import Iterable, Mapping
-from subprocess import PIPE, Popen
 from textwrap import dedent
-from threading import Thread
 from typing import Any
 
 import ipywidgets as ui
 
 from mpaging.widgets.displays import standalone
-from mpaging.widgets.marking import mark_numbers, shown
+from mpaging.widgets.marking import mark_numbers, mark_program, shown
 from mpaging.widgets.markup import tag
 from mpaging.widgets.widget import live_button
+from mpaging.widgets.worker import Worker
 
 
 class _Check:
@@ -54,34 +52,22 @@ class Question(_Check):
 class Task(_Check):
     """Ask for code. A case is some Python that uses it, and the result expected. Small go first."""
 
-    _process: "Popen[bytes] | None" = None
-
     def __init__(self, label: str, starter: str, cases: Iterable[tuple[str, Any]]) -> None:
         self.label, self.starter = label, dedent(starter).strip() + "\n"
         self.cases = [(call, to if isinstance(to, str) else shown(to)) for call, to in cases]
 
     def _live(self) -> list[Any]:
+        def mark() -> None:
+            with worker.lock:
+                self._say("Checking…")
+                worker.call(mark_program, [editor.value, self.cases], show)
+
+        def show(verdict: Any) -> None:
+            self._say(verdict[1] if verdict else "Stopped.")
+
+        self._worker = worker = Worker()
         editor = ui.Textarea(self.starter, rows=10, layout={"width": "99%"})
-        check = live_button("Check", lambda: self._start(editor.value))
-        return [editor, ui.HBox([check, live_button("Stop", self._stop)])]
-
-    def _start(self, source: str) -> None:
-        old, command = self._process, [sys.executable, "-m", "mpaging.widgets.marking"]
-        self._say("Checking…")
-        self._process = Popen(command, stdin=PIPE, stdout=PIPE, stderr=PIPE)
-        Thread(target=self._wait, args=(self._process, source), daemon=True).start()
-        if old:
-            old.kill()
-
-    def _stop(self) -> None:
-        if self._process:
-            self._process.kill()
-
-    def _wait(self, process: "Popen[bytes]", source: str) -> None:
-        said, _ = process.communicate(json.dumps([source, self.cases]).encode())
-        if process is self._process:
-            done = said and not process.returncode
-            self._say(json.loads(said.splitlines()[-1])[1] if done else "Stopped.")
+        return [editor, ui.HBox([live_button("Check", mark), live_button("Stop", worker.stop)])]
 
 
 def _listed(numbers: Any) -> list[str]:

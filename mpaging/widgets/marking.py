@@ -1,9 +1,7 @@
 """Mark a reader's answer to an exercise. docs/exercises.md gives the rules."""
 
-import json
 import operator
 import re
-import sys
 import unicodedata
 from collections.abc import Sequence
 from fractions import Fraction
@@ -115,7 +113,3 @@ def shown(value: Any) -> str:
     if isinstance(value, Fraction) and value.denominator < 10_000:
         return str(value)
     return f"{float(value):.8g}" if isinstance(value, Fraction | float) else repr(value)
-
-
-if __name__ == "__main__":  # a notebook marks in a process of its own, which Stop can end
-    print("\n" + json.dumps(mark_program(*json.load(sys.stdin))))

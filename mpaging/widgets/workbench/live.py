@@ -1,19 +1,16 @@
 """The workbench as ipywidgets."""
 
-import json
 import os
-import sys
-from contextlib import suppress
-from subprocess import DEVNULL, PIPE, Popen
-from threading import Lock, Thread
 from typing import Any
 
 import ipywidgets as ui
 
 from mpaging.widgets.displays import standalone
 from mpaging.widgets.markup import Html, tag
+from mpaging.widgets.widget import live_button
 from mpaging.widgets.workbench.answers import answer
 from mpaging.widgets.workbench.form import DEFAULTS, EXAMPLES, FIELDS, TITLES, Field
+from mpaging.widgets.worker import Worker
 
 
 class Workbench:
@@ -30,8 +27,7 @@ class Workbench:
         self._form = dict(DEFAULTS)
         self._ran = ""  # the code as it was when Run was last pressed
         self._stale: set[str] = set()
-        self._process: Popen[bytes] | None = None
-        self._lock = Lock()
+        self._worker = Worker()
         self._box: Any = None
 
     def __repr__(self) -> str:
@@ -49,9 +45,7 @@ class Workbench:
         self._inputs = {name: self._input(name, field) for name, field in FIELDS.items()}
         self._outputs = {part: ui.HTML(standalone(first[part])) for part in TITLES}
         self._status = ui.Label()
-        run, stop = ui.Button(description="Run"), ui.Button(description="Stop")
-        run.on_click(lambda _: self._run())
-        stop.on_click(lambda _: self._stop())
+        run, stop = live_button("Run", self._run), live_button("Stop", self._stop)
         rows = []
         for part, title in TITLES.items():
             inputs = [self._inputs[name] for name in FIELDS if FIELDS[name].part == part]
@@ -97,36 +91,23 @@ class Workbench:
         self._ask("string", "chain")
 
     def _stop(self) -> None:
-        if self._process:
+        if self._worker.process:
             self._ran = ""
-            self._process.kill()
+            self._worker.stop()
 
     def _ask(self, *parts: str) -> None:
-        with self._lock:
-            if self._process:
-                self._process.kill()
+        with self._worker.lock:
             self._stale.update(parts)
             self._status.value = "Working…"
             question = [{**self._form, "code": self._ran}, sorted(self._stale, reverse=True)]
-            command = [sys.executable, "-m", "mpaging.widgets.workbench"]
-            self._process = Popen(command, stdin=PIPE, stdout=PIPE, stderr=DEVNULL)
-            Thread(target=self._wait, args=(self._process, question), daemon=True).start()
+            self._worker.call(answer, question, self._show)
 
-    def _wait(self, process: Any, question: object) -> None:
-        said = b""
-        with suppress(OSError), process:  # it may have been killed before it could listen
-            process.stdin.write(json.dumps(question).encode() + b"\n")
-            process.stdin.flush()
-            said = process.stdout.read()
-        with self._lock:
-            if process is not self._process:
-                return
-            try:
-                shown, status = json.loads(said.splitlines()[-1]), "The tables are up to date."
-                self._stale = set()
-            except (IndexError, ValueError):
-                status = "Stopped before an answer. Edit a field to try again."
-                shown = {**dict.fromkeys(self._stale, status), "code": ""}
-            for part in shown.keys() & self._outputs.keys():
-                self._outputs[part].value = standalone(Html(shown[part]))
-            self._status.value, self._process = status, None
+    def _show(self, shown: dict[str, Any] | None) -> None:
+        if shown:
+            status, self._stale = "The tables are up to date.", set()
+        else:
+            status = "Stopped before an answer. Edit a field to try again."
+            shown = {**dict.fromkeys(self._stale, status), "code": ""}
+        for part in shown.keys() & self._outputs.keys():
+            self._outputs[part].value = standalone(Html(shown[part]))
+        self._status.value = status
