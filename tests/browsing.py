@@ -1,9 +1,14 @@
 """Chromium, the built site, and the checks that its pages and the slides share."""
 
+import json
 import os
 import re
+import secrets
 import shutil
+import subprocess
+import sys
 import threading
+import time
 from contextlib import contextmanager
 from functools import cache, partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
@@ -38,6 +43,27 @@ def serve(site):
             yield f"http://127.0.0.1:{server.server_port}/{site.name}/"
         finally:
             server.shutdown()
+
+
+@contextmanager
+def jupyterlab(folder):
+    """The address and the token of a JupyterLab that serves `folder`, and keeps its state there."""
+    places = ["JUPYTER_CONFIG", "JUPYTER_DATA", "JUPYTER_RUNTIME"]
+    places += ["JUPYTERLAB_SETTINGS", "JUPYTERLAB_WORKSPACES"]
+    environment = {**os.environ, **{f"{place}_DIR": str(folder) for place in places}}
+    token = secrets.token_hex()
+    command = [sys.executable, "-m", "jupyterlab", "--no-browser", "--allow-root", "--ip=127.0.0.1"]
+    command += [f"--IdentityProvider.token={token}", "--LabApp.news_url=None"]
+    command += ["--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate"]
+    command += ["--LabApp.extension_manager=readonly"]
+    with subprocess.Popen(command, cwd=folder, env=environment) as server:
+        try:
+            while not list(folder.glob("jpserver-*-open.html")):
+                assert server.poll() is None, "JupyterLab did not start"
+                time.sleep(0.2)
+            yield json.loads(next(folder.glob("jpserver-*.json")).read_text())["url"], token
+        finally:
+            server.terminate()
 
 
 @contextmanager

@@ -1,15 +1,11 @@
 """The notebooks of `make lab` in a real JupyterLab, with a kernel and no MyST extension."""
 
-import json
-import os
 import re
-import secrets
 import subprocess
 import sys
-import time
 
 import pytest
-from browsing import ROOT, chromium
+from browsing import ROOT, chromium, jupyterlab
 from exercises import model
 from playwright.sync_api import expect
 
@@ -21,33 +17,14 @@ def lab(tmp_path_factory):
     """The address of chapter 1."""
     tmp_path = tmp_path_factory.mktemp("lab")
     subprocess.run([sys.executable, ROOT / "book/_ext/standalone.py", tmp_path], check=True)
-    extensions = tmp_path / "config/labconfig/page_config.json"
+    extensions = tmp_path / "labconfig/page_config.json"
     extensions.parent.mkdir(parents=True)
     extensions.write_text('{"disabledExtensions": {"jupyterlab-myst": true}}')
-    settings = tmp_path / "settings/@jupyterlab/notebook-extension/tracker.jupyterlab-settings"
+    settings = tmp_path / "@jupyterlab/notebook-extension/tracker.jupyterlab-settings"
     settings.parent.mkdir(parents=True)
     settings.write_text('{"windowingMode": "none"}')  # or cells out of view are not drawn
-    token, runtime = secrets.token_hex(), tmp_path / "runtime"
-    places = {
-        "JUPYTER_CONFIG_DIR": tmp_path / "config",
-        "JUPYTER_RUNTIME_DIR": runtime,
-        "JUPYTERLAB_SETTINGS_DIR": tmp_path / "settings",
-        "JUPYTERLAB_WORKSPACES_DIR": tmp_path / "workspaces",
-    }
-    command = [sys.executable, "-m", "jupyterlab", "--no-browser", "--allow-root", "--ip=127.0.0.1"]
-    command += [f"--IdentityProvider.token={token}"]
-    command += ["--LabApp.news_url=None", "--LabApp.extension_manager=readonly"]
-    command += ["--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate"]
-    environment = {**os.environ, **{name: str(path) for name, path in places.items()}}
-    with subprocess.Popen(command, cwd=tmp_path, env=environment) as server:
-        try:
-            while not list(runtime.glob("jpserver-*-open.html")):
-                assert server.poll() is None, "JupyterLab did not start"
-                time.sleep(0.2)
-            address = json.loads(next(runtime.glob("jpserver-*.json")).read_text())["url"]
-            yield f"{address}lab/tree/01-paging.ipynb?token={token}"
-        finally:
-            server.terminate()
+    with jupyterlab(tmp_path) as (address, token):
+        yield f"{address}lab/tree/01-paging.ipynb?token={token}"
 
 
 @pytest.fixture(scope="module")

@@ -1,15 +1,8 @@
 """A notebook that has outlived its kernel still shows its pictures."""
 
-import json
-import os
-import secrets
-import subprocess
-import sys
-import time
-
 import nbformat
 import pytest
-from browsing import chromium, visit
+from browsing import chromium, jupyterlab, visit
 from nbclient import NotebookClient
 from nbconvert import HTMLExporter
 from nbformat.sign import NotebookNotary
@@ -40,26 +33,13 @@ def browser():
 @pytest.fixture(scope="module")
 def lab(notebook, tmp_path_factory):
     """An address with a gap for the name of the notebook: trusted or untrusted."""
-    folder, token = tmp_path_factory.mktemp("saved"), secrets.token_hex()
+    folder = tmp_path_factory.mktemp("saved")
     for name in "untrusted", "trusted":
         notebook.metadata.title = name  # or one signature would cover both
         nbformat.write(notebook, folder / f"{name}.ipynb")
     NotebookNotary(data_dir=str(folder)).sign(nbformat.read(folder / "trusted.ipynb", 4))
-    places = "JUPYTER_DATA", "JUPYTER_RUNTIME", "JUPYTERLAB_SETTINGS", "JUPYTERLAB_WORKSPACES"
-    environment = {**os.environ, **{f"{place}_DIR": str(folder) for place in places}}
-    command = [sys.executable, "-m", "jupyterlab", "--no-browser", "--allow-root", "--ip=127.0.0.1"]
-    command += [f"--IdentityProvider.token={token}", "--LabApp.news_url=None"]
-    command += ["--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate"]
-    command += ["--LabApp.extension_manager=readonly"]
-    with subprocess.Popen(command, cwd=folder, env=environment) as server:
-        try:
-            while not list(folder.glob("jpserver-*-open.html")):
-                assert server.poll() is None, "JupyterLab did not start"
-                time.sleep(0.2)
-            address = json.loads(next(folder.glob("jpserver-*.json")).read_text())["url"]
-            yield f"{address}lab/workspaces/{{0}}/tree/{{0}}.ipynb?token={token}"
-        finally:
-            server.terminate()
+    with jupyterlab(folder) as (address, token):
+        yield f"{address}lab/workspaces/{{0}}/tree/{{0}}.ipynb?token={token}"
 
 
 def see_pictures(page):

@@ -142,6 +142,7 @@ def publish(app, exception):
 def add_loader(app, pagename, templatename, context, doctree):
     if "data-python" in context.get("body", ""):
         app.add_js_file("python.js")
+        app.add_js_file("editor.js")
 
 
 def setup(app):

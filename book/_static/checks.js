@@ -95,22 +95,7 @@
 
   function attachEditor(box, editor, cases, the, say) {
     let touched = false, asking = null;
-
-    function numberLines() {
-      const lines = editor.value.split("\n");
-      editor.rows = Math.max(lines.length + 1, 4);
-      the("lines").textContent = lines.map((_, index) => index + 1).join("\n");
-    }
-
-    function blame(line) {
-      the("blame").hidden = !Number.isInteger(line);
-      the("blame").textContent = `Go to line ${Number(line)}`;
-      the("blame").onclick = () => {
-        const lines = editor.value.split("\n"), end = lines.slice(0, line).join("\n").length;
-        editor.focus();
-        editor.setSelectionRange(end - (lines[line - 1] ?? "").length, end);
-      };
-    }
+    const { blame } = mpEditor(editor, { gutter: the("lines"), jump: the("blame"), rows: 4, run: mark });
 
     async function mark() {
       if (asking && box.dataset.phase === "running") mpPython.stop(); // the last try may never end
@@ -140,18 +125,8 @@
         if (!asking && error.name !== "Stopped") say(null, error.message);
       });
     };
-    editor.addEventListener("input", numberLines);
-    editor.onkeydown = (event) => {
-      if (event.key !== "Enter" || event.isComposing) return;
-      event.preventDefault();
-      if (event.ctrlKey || event.metaKey) return void mark();
-      const line = editor.value.slice(0, editor.selectionStart).split("\n").at(-1);
-      const indent = line.match(/^\s*/)[0] + (/:\s*$/.test(line) ? "    " : "");
-      document.execCommand("insertText", false, `\n${indent}`); // which, unlike a new value, can be undone
-    };
     the("mark").onclick = mark;
     the("stop").onclick = () => { if (asking) mpPython.stop(); };
-    numberLines();
   }
 
   document.querySelectorAll(".check[data-rules]").forEach(attach);

@@ -8,6 +8,7 @@
   const defaults = JSON.parse(bench.dataset.defaults), drafts = mpDrafts(defaults);
   const inputs = [...bench.querySelectorAll("[name]")], editor = the("code");
   const missing = "missing" in bench.dataset;
+  const { numberLines, blame } = mpEditor(editor, { gutter: the("lines"), jump: the("blame"), rows: 6, run });
 
   let form = { ...defaults };
   let draft = null; // the saved draft that the next edit replaces
@@ -71,16 +72,6 @@
     say(reason);
   }
 
-  function blame(line) {
-    the("blame").hidden = !Number.isInteger(line);
-    the("blame").textContent = `Go to line ${Number(line)}`;
-    the("blame").onclick = () => {
-      const lines = editor.value.split("\n"), end = lines.slice(0, line).join("\n").length;
-      editor.focus();
-      editor.setSelectionRange(end - (lines[line - 1] ?? "").length, end);
-    };
-  }
-
   mpPython.watch(({ phase, progress }) => {
     const bar = bench.querySelector("progress"), before = bench.dataset.phase;
     bench.dataset.phase = phase;
@@ -103,11 +94,6 @@
   }
 
   // The form, its address and its drafts
-
-  function numberLines() {
-    editor.rows = Math.max(editor.value.split("\n").length + 1, 6);
-    the("lines").textContent = editor.value.split("\n").map((_, index) => index + 1).join("\n");
-  }
 
   // Show another form. Its code waits for Run, wherever it came from.
   function load(next, keepCode = false) {
@@ -186,8 +172,7 @@
     const ticked = inputs.filter((input) => input.name === name && input.checked);
     form[name] = type === "checkbox" ? ticked.map((input) => input.value).join(" ") : value;
     keep();
-    if (target === editor) numberLines();
-    else refresh([partOf(target)]);
+    if (target !== editor) refresh([partOf(target)]);
   });
   for (const button of bench.querySelectorAll("[data-example]")) {
     button.onclick = () => {
@@ -196,14 +181,6 @@
       writeAddress();
     };
   }
-  editor.onkeydown = (event) => {
-    if (event.key !== "Enter" || event.isComposing) return;
-    event.preventDefault();
-    if (event.ctrlKey || event.metaKey) return run();
-    const line = editor.value.slice(0, editor.selectionStart).split("\n").at(-1);
-    const indent = line.match(/^\s*/)[0] + (/:\s*$/.test(line) ? "    " : "");
-    document.execCommand("insertText", false, `\n${indent}`); // which, unlike a new value, can be undone
-  };
   the("run").onclick = run;
   the("stop").onclick = () => {
     if (!asking) return;
@@ -223,7 +200,6 @@
     notify(copied ? "The link is copied." : "The link is in the address bar. Copy it from there.");
   };
   addEventListener("hashchange", () => openAddress(form));
-  numberLines();
   listDrafts();
   openAddress(drafts.all()[0]?.form ?? defaults);
 })();
