@@ -13,6 +13,7 @@ from mpaging.pages import Page, starting_cache
 from mpaging.policies.base import Policy
 from mpaging.progress import track
 from mpaging.simulation import simulate
+from mpaging.text import printable
 
 MAX_RUNS = 10**7
 MAX_SIMULATED = 10**9  # requests, over all the runs of an estimate
@@ -28,7 +29,7 @@ class Estimate:
     confidence: float
 
     def __str__(self) -> str:
-        return (
+        return printable(
             f"{self.mean:.4g} ± {self.high - self.mean:.2g} ({self.confidence * 100:g}% confidence)"
         )
 

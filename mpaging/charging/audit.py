@@ -8,6 +8,7 @@ from mpaging.charging.steps import Snapshot, Step, Totals, Undecided, run_races
 from mpaging.errors import TooLargeError
 from mpaging.pages import Page, SortedCache, as_pages, starting_cache
 from mpaging.progress import track
+from mpaging.text import columns, printable
 
 MAX_ENTRIES = 20_000_000  # a step stores about one entry for each page, and OVERHEAD more
 OVERHEAD = 60
@@ -75,8 +76,7 @@ class Ledger:
             arrows = ", ".join(f"{p}→{charges[p]}" for p in SortedCache(charges))
             victims = ["-" if p is None else str(p) for p in (step.victim, step.reference_victim)]
             rows.append((str(time), str(step.request), victims[0], victims[1], arrows or "none"))
-        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-        return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
+        return printable("\n".join(map(str.rstrip, columns(rows, "  "))))
 
 
 def audit(

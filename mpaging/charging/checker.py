@@ -28,6 +28,7 @@ from mpaging.charging.steps import (
 )
 from mpaging.errors import TooLargeError, cache_size, whole_number
 from mpaging.progress import Progress
+from mpaging.text import printable
 
 MAX_CHECKED = 7
 MAX_STATES = 500_000  # about 2 kB each
@@ -65,8 +66,8 @@ class Verdict:
     def __repr__(self) -> str:
         if self.counterexample is None:
             return f"Every claim holds, in all {self.states:,} states."
-        start = list(self.counterexample.cache)
-        return f'Broken: "{self.broken}"\nBoth caches start as {start}.\n{self.counterexample}'
+        run, claim = self.counterexample, printable(f'Broken: "{self.broken}"')
+        return f"{claim}\nBoth caches start as {list(run.cache)}.\n{run}"
 
 
 class _Path(NamedTuple):

@@ -4,10 +4,10 @@ always gives the same problems."""
 
 import argparse
 import random
-import sys
 
 from mpaging.errors import whole_number
 from mpaging.problems.sheet import KINDS, as_json, as_markdown, draw_sheet
+from mpaging.text import printable
 
 SUMMARY = "print a problem sheet, and its answer key"
 
@@ -46,8 +46,6 @@ def run(arguments: argparse.Namespace) -> None:
         print(as_json(seed, problems))
         return
     text = as_markdown(seed, problems, arguments.answers)
-    try:
-        text.encode(sys.stdout.encoding or "utf-8")
-    except UnicodeEncodeError:
+    if printable(text) != text:
         text = as_markdown(seed, problems, arguments.answers, ascii_only=True)
     print(text)

@@ -45,7 +45,7 @@ def sensitivity(chain: MarkovChain) -> float:
     matrix, n = require_chain(chain).matrix, chain.n
     if n > MAX_GAMMA:
         raise TooLargeError(
-            f"γ takes O(n⁴) time, and {n:,} pages is past the limit of {MAX_GAMMA}. "
+            f"The time grows as n**4, and {n:,} pages is past the limit of {MAX_GAMMA}. "
             f"Fit a smaller chain, with mp.fit(requests, max_pages={MAX_GAMMA})."
         )
     if n < 3:

@@ -6,13 +6,12 @@ from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
+from mpaging.text import SPELLED, columns
+
 WIDTH = 79
 #: Spaces at which no line ends: beside a sign, before a number (which Markdown could take for a
 #: list item), between two factors, and inside S(p, q).
 GLUE = r" (?=[-\d=<>≤+−×*|])|(?<=[-=<>≤+−×*|]) |(?<=[\d)]) (?=μ|mu\(|α|alpha|[SE][(\d])| (?=\w\))"
-SPELLED = str.maketrans(
-    {"α": "alpha", "μ": "mu", "→": "->", "−": "-", "×": "*", "≤": "<=", "⁻": "-", "⁺": "+"}
-)
 
 
 class Table(NamedTuple):
@@ -86,9 +85,8 @@ def _paragraph(text: str) -> str:
 
 
 def _table(rows: list[list[str]]) -> str:
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    ruled = [rows[0], ["-" * width for width in widths], *rows[1:]]
-    return "\n".join(f"| {' | '.join(map(str.ljust, row, widths))} |" for row in ruled)
+    rule = ["-" * max(map(len, column)) for column in zip(*rows, strict=True)]
+    return "\n".join(f"| {line} |" for line in columns([rows[0], rule, *rows[1:]], " | "))
 
 
 def _equations(lines: list[str]) -> str:

@@ -2,22 +2,21 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 from mpaging.charging.audit import Ledger
 from mpaging.pages import SortedCache
 from mpaging.simulation import Run
+from mpaging.text import count
 from mpaging.widgets.drawing import chain_graph, circle, fraction
-from mpaging.widgets.markup import Html, chips, join, table, tag
+from mpaging.widgets.markup import Html, asset, chips, join, table, tag
 
 COLUMNS, ROWS, DRAWN = 60, 16, 10  # the most requests, rows of a table, and pages of a graph
 
 
 def standalone(*parts: object) -> str:
     """An output with its styles. MathJax is kept away from the dollar signs in a reader's text."""
-    sheets = (Path(__file__).with_name(name) for name in ("widget.css", "displays.css"))
-    style = tag("style", *(Html(sheet.read_text("utf-8")) for sheet in sheets))
+    style = tag("style", asset("widget.css"), asset("displays.css"))
     return str(join(style, tag("div", *parts, class_="mp mp-shown tex2jax_ignore mathjax_ignore")))
 
 
@@ -58,8 +57,8 @@ def frames(run: Run, name: str = "A run") -> Html:
     rows.append(["Hit", *("✓" if hit else tag("span", "✗", class_="mp-miss") for hit in hits)])
     rows.append(["Victim", *("" if page is None else page for page in start.evictions)])
     title = join(
-        tag("strong", f"{name}: {run.misses:,} miss{'es' * (run.misses != 1)}"),
-        f" in {length:,} request{'s' * (length != 1)}.",
+        tag("strong", f"{name}: {count(run.misses, 'miss')}"),
+        f" in {count(length, 'request')}.",
         _first(COLUMNS, length, "requests") + _first(ROWS, slots, "frames"),
     )
     return block(title, table(["Request", *start.requests], rows), kind="mp-block mp-run")

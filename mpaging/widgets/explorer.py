@@ -8,7 +8,7 @@ from typing import Any
 
 import ipywidgets
 
-from mpaging.progress import Progress
+from mpaging.progress import track
 from mpaging.widgets.controls import Choice, Control, Steps, same
 from mpaging.widgets.frame import Frame
 from mpaging.widgets.markup import tag
@@ -63,11 +63,8 @@ class Explorer(Widget):
         controls = list(self.controls.values())
         count = math.prod(len(control.values) for control in controls)
         self._check_size(count)
-        frames: list[Frame] = []
-        with Progress("Drawing frames", count) as progress:
-            for positions in itertools.product(*(control.values for control in controls)):
-                frames.append(self.frame(**dict(zip(self.controls, positions, strict=True))))
-                progress(len(frames))
+        every = track(itertools.product(*(c.values for c in controls)), "Drawing frames", count)
+        frames = [self.frame(**dict(zip(self.controls, at, strict=True))) for at in every]
         data = {
             "names": list(self.controls),
             "values": [control._stored() for control in controls],

@@ -6,15 +6,15 @@ import os
 import re
 from base64 import b64encode
 from collections.abc import Sequence
-from importlib.resources import files
 from pathlib import Path
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from mpaging.text import printable
 from mpaging.widgets import export
 from mpaging.widgets.drawing import Drawing
-from mpaging.widgets.markup import Html, join, tag
+from mpaging.widgets.markup import Html, asset, join, tag
 from mpaging.widgets.plots import UNIQUE, figure_svg
 
 Part = Axes | Figure | Drawing | str
@@ -57,7 +57,7 @@ class Frame:
         super().__setattr__(name, value)
 
     def __repr__(self) -> str:
-        return f"<Frame: {self.alt}>"
+        return printable(f"<Frame: {self.alt}>")
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the pictures, tables and caption to a file that opens alone.
@@ -104,11 +104,6 @@ class Frame:
 
 #: The last two keep MathJax away from dollar signs in a reader's text.
 CLASSES = "mp tex2jax_ignore mathjax_ignore"
-
-
-def asset(name: str) -> Html:
-    """The text of the stylesheet or a script."""
-    return Html(files("mpaging.widgets").joinpath(name).read_text(encoding="utf-8"))
 
 
 def finish(markup: Html) -> str:

@@ -8,6 +8,7 @@ from fractions import Fraction
 from numbers import Real
 from typing import Any
 
+from mpaging.text import count
 from mpaging.widgets.programs import Program
 
 DECIMAL = r"(?=\.?\d)\d*(?:\.(\d*))?(?:e([-+]?\d\d?))?"
@@ -48,8 +49,7 @@ def mark_numbers(typed: str, answer: Sequence[str], hints: Sequence[Any]) -> tup
         if set(_fits(words, mistake)) <= {"equal", "rounded"}:
             return False, f"Not yet. {hint}"
     if len(words) != len(answer):
-        needed = f"{len(answer)} number{'s' * (len(answer) > 1)}"
-        return False, f"This needs {needed}, and you gave {len(words)}."
+        return False, f"This needs {count(len(answer), 'number')}, and you gave {len(words)}."
     if "wrong" not in fits:
         return False, "That may be rounded too far. Give a fraction, or three significant digits."
     place = f"entry {fits.index('wrong') + 1}, " * (len(answer) > 1)

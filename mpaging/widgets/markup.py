@@ -1,6 +1,7 @@
 """Text and tables as HTML. A plain string is always escaped, so a reader's text stays text."""
 
 from collections.abc import Iterable, Sequence
+from pathlib import Path
 
 from markupsafe import Markup, escape
 
@@ -23,6 +24,11 @@ def tag(name: str, *pieces: object, **attributes: object) -> Html:
     )
     closing = "" if name == "input" else f"{join(*pieces)}</{name}>"
     return Html(f"<{name}{listed}>{closing}")
+
+
+def asset(name: str) -> Html:
+    """The text of a stylesheet or a script."""
+    return Html(Path(__file__).with_name(name).read_text("utf-8"))
 
 
 def chips(*pages: object) -> Html:

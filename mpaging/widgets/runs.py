@@ -1,6 +1,7 @@
 """Pictures of a run: the requests along the top, and the cache after each one below it."""
 
 from mpaging.simulation import Run
+from mpaging.text import count
 from mpaging.widgets.drawing import Drawing
 from mpaging.widgets.palette import GREY, HIT, MISS
 
@@ -30,8 +31,3 @@ def timeline(run: Run, k: int, name: str, shown: int | None = None) -> Drawing:
                 drawing.box((x, 82 + PITCH * slot), SIZE + 1, SIZE + 1, stroke=MISS, thickness=2.5)
     drawing.line([(0, 67), (drawing.width, 67)], GREY)
     return drawing
-
-
-def count(number: int, noun: str) -> str:
-    """A number with its noun, such as "1 miss" or "2 misses"."""
-    return f"{number} {noun}" + ("" if number == 1 else "es" if noun.endswith("s") else "s")

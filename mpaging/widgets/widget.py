@@ -15,8 +15,9 @@ import ipywidgets
 from IPython.display import publish_display_data
 
 from mpaging.errors import TooLargeError
-from mpaging.widgets.frame import CLASSES, Frame, as_images, asset, finish, store
-from mpaging.widgets.markup import Html, tag
+from mpaging.text import printable
+from mpaging.widgets.frame import CLASSES, Frame, as_images, finish, store
+from mpaging.widgets.markup import Html, asset, tag
 
 MAX_FRAMES = 5000
 VIEW = "application/vnd.jupyter.widget-view+json"
@@ -29,7 +30,7 @@ class Widget(ABC):
         self.title = title
 
     def __repr__(self) -> str:
-        return f"<{type(self).__name__}: {self.title}>"
+        return printable(f"<{type(self).__name__}: {self.title}>")
 
     @abstractmethod
     def html(self) -> str:

@@ -8,13 +8,13 @@ import numpy as np
 
 import mpaging as mp
 from mpaging.solvers.dominating import RULES, Rule
+from mpaging.text import count
 from mpaging.widgets import Choice, Explorer, Frame, Slider, label_lines, plot, table
 from mpaging.widgets.bars import bar_chart
 from mpaging.widgets.common import best_rate, percent
 from mpaging.widgets.drawing import Drawing, chain_graph, circle
 from mpaging.widgets.markup import chips, join
 from mpaging.widgets.palette import GREY, HIT, MISS, POLICIES
-from mpaging.widgets.runs import count
 
 _PATH = (1, 0, 2, 3)  # the two loops, laid out in a line
 
