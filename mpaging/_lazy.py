@@ -12,9 +12,14 @@ def load_lazily(package: dict[str, Any]) -> None:
     homes = {name.name: line.module for line in block.body for name in line.names}
 
     def load(name: str) -> Any:
-        if name not in homes:
+        if name in homes:
+            found = getattr(import_module(homes[name]), name, None)
+            return package.setdefault(name, found or import_module(f"{homes[name]}.{name}"))
+        inside = [each for each, home in homes.items() if home.split(".")[1] == name]
+        for each in inside:  # a room, as in mp.model.instances
+            load(each)
+        if name not in package:
             raise AttributeError(f"module {package['__name__']!r} has no attribute {name!r}")
-        found = getattr(import_module(homes[name]), name, None)
-        return package.setdefault(name, found or import_module(f"{homes[name]}.{name}"))
+        return package[name]
 
     package.update(__getattr__=load, __dir__=lambda: sorted({*package, *homes}))

@@ -9,17 +9,8 @@ import pytest
 import mpaging as mp
 
 ROOT = Path(__file__).resolve().parents[1]
-CORE = [
-    "_lazy",
-    "errors",
-    "text",
-    "progress",
-    "pages",
-    "policies",
-    "simulation",
-    "plain",
-    "charging",
-]
+CORE = ["_lazy", "errors", "text", "progress", "pages"]
+CORE += ["policies", "simulation", "plain", "charging"]
 LAYERS = [*CORE, "numerics", "model", "solvers", "predictive", "analysis", "learning", "traces"]
 LAYERS += ["problems", "__init__", "widgets", "cli", "__main__"]
 

@@ -5,7 +5,7 @@ import enum
 import functools
 import operator
 import pickle
-from collections import defaultdict, deque, namedtuple
+from collections import OrderedDict, defaultdict, deque, namedtuple
 from dataclasses import dataclass
 
 import numpy as np
@@ -120,7 +120,7 @@ def test_a_wrapper_may_overrule_its_policy(requests):
             assert advised in cache
             return cache[-1] if advised == 0 else advised
 
-    for inner in mp.Belady(), mp.LFU(), mp.Hedge(mp.LRU(), mp.LFU()):
+    for inner in mp.Belady(), mp.LFU(), mp.Clock(), mp.Hedge(mp.LRU(), mp.LFU()):
         assert 0 not in mp.simulate(Loyal(inner), requests, 3).evictions
 
 
@@ -150,6 +150,7 @@ PERTURBED = functools.partial(mp.robustness.PerturbedDominating, seed=0)
         (mp.Dominating, {"chain": CHAIN}, {"chain": mp.fit([0, 1, 2, 0, 2])}),
         (mp.MaxHittingTime, {"chain": mp.fit([0, 1, 2, 0, 2])}, {"chain": OTHER}),
         (mp.Median, {"model": CHAIN}, {"model": OTHER}),
+        (lambda chain: mp.Median(chain), {"chain": CHAIN}, {"chain": OTHER}),
         (mp.Optimal, {"chain": CHAIN, "k": 3}, {"chain": OTHER}),
         (mp.Optimal, {"chain": CHAIN, "k": 5}, {"k": 2}),
         (mp.Optimal, {"chain": CHAIN, "k": 3}, {"horizon": 40}),
@@ -193,6 +194,10 @@ def test_a_renewal_model_follows_its_attributes():
     model.gaps = (*model.gaps[::-1], stats.expon())
     with pytest.raises(ValueError, match="differ in length"):
         model.sample(5)
+    with pytest.raises(ValueError, match="differ in length"):
+        model.median_wait("a", 0)
+    with pytest.raises(ValueError, match="labels to their pages"):
+        model.gaps = {"a": stats.expon()}
     model.labels = "abc"
     assert (model.n, model.median_wait("b", 0), set(model.sample(50, 0))) == (3, 1, set("abc"))
 
@@ -203,6 +208,9 @@ def test_what_is_worked_out_cannot_be_set():
     for owner, name in [*fixed, (ledger, "steps"), (ledger, "misses")]:
         with pytest.raises(AttributeError):
             setattr(owner, name, None)
+    ledger.note = "mine"
+    ledger.note = "still mine"
+    assert ledger.note == "still mine"
 
 
 def lowest(cache):
@@ -245,6 +253,12 @@ def tagged():
     return memory
 
 
+def noted():
+    memory = OrderedDict()
+    memory.note = "here"
+    return memory
+
+
 Left, Right = namedtuple("Left", "x"), namedtuple("Right", "x")
 SHARED = []
 
@@ -267,6 +281,7 @@ MEMORIES = {
     "bounds": (deque(maxlen=1), deque(maxlen=2), lambda m: m.maxlen == 2),
     "shapes": (np.zeros((0, 1)), np.zeros((0, 2)), lambda m: m.shape[1] == 2),
     "nested": ({"f": [lowest]}, {"f": [highest]}, lambda m: m["f"][0] is highest),
+    "attributes": (OrderedDict(), noted(), lambda m: hasattr(m, "note")),
     "sharing": ([[], []], [SHARED, SHARED], lambda m: m[0] is m[1]),
 }
 
@@ -295,6 +310,29 @@ def test_different_memories_are_told_apart(kind):
 
 
 def test_a_memory_that_cannot_be_copied_is_refused():
-    for memory in (lambda: 0), (page for page in "ab"):
+    for memory in (lambda: 0), (page for page in "ab"), object():
         with pytest.raises(mp.NoExactValueError, match="cannot be copied and compared"):
             mp.miss_rate(Alternating(memory, memory, bool), CHAIN, 3)
+
+
+class FirstOfSet(mp.Policy):
+    def start(self, cache, k):
+        return set(cache)
+
+    def victim(self, memory, cache, request):
+        return next(iter(memory))
+
+    def update(self, memory, request, victim):
+        return {request, *(page for page in memory if page != victim)}
+
+
+def test_a_policy_that_can_tell_its_memory_from_a_copy_is_refused():
+    second = Low()
+    by_identity = Alternating(Low(), second, lambda m: m is second)
+    by_sign = Alternating(0.0, -0.0, lambda m: str(m) == "-0.0")
+    colliding = mp.instances.independent({0: 3, 8: 2, 16: 1})  # a set keeps these as they come
+    for policy in by_identity, by_sign, FirstOfSet():
+        with pytest.raises(mp.NoExactValueError, match="on a copy of its memory"):
+            mp.miss_rate(policy, colliding, 2)
+    with pytest.raises(mp.NoExactValueError, match="on a copy of its memory"):
+        plain.policy_cost(by_identity, CHAIN, (0, 1), 0, 4)

@@ -3,6 +3,8 @@
 import inspect
 import json
 import pkgutil
+import subprocess
+import sys
 from fractions import Fraction
 from pathlib import Path
 
@@ -200,9 +202,46 @@ def test_every_old_name_is_called():
     assert {name.split(".")[0] for name in old} <= {*CALLS, "read_trace", "gallery"}
 
 
-def test_the_addresses_in_the_old_reference():
-    from mpaging.analysis.charging.records import Books, Step
+@pytest.mark.parametrize(
+    "program",
+    [
+        "from mpaging.analysis.charging.records import Books, Step; found = Step",
+        "from mpaging.analysis.charging import records, schemes; found = records.Step",
+        "import mpaging.analysis.charging.records as records; found = records.Step",
+        "mp.model.instances.cycle, mp.learning.robustness.sensitivity\n"
+        "found = mp.analysis.charging.records.Step",
+    ],
+)
+def test_the_addresses_in_the_old_reference(program):
+    check = "assert type(mp.audit([1], [0], [0], [0]).steps[0]) is found"
+    subprocess.run([sys.executable, "-c", f"import mpaging as mp\n{program}\n{check}"], check=True)
+
+
+def test_the_old_names_of_a_scheme_and_its_records():
+    from mpaging.analysis.charging.records import Books
     from mpaging.analysis.charging.schemes import Chained
 
-    step = mp.audit(**RUN, scheme=Chained()).steps[0]
-    assert isinstance(step, Step) and isinstance(step.after, Books)
+    assert isinstance(mp.audit(**RUN, scheme=Chained()).steps[0].after, Books)
+
+
+@pytest.mark.parametrize("kind", [First, mp.Belady, mp.Random, mp.Marker])
+def test_a_policy_may_have_attributes_named_coins_and_future(kind):
+    policy = kind()
+    policy.coins, policy.future = "mine", [0, 1]
+    assert misses(policy) == misses(kind())
+
+
+def test_a_subclass_of_marker_may_edit_the_marks_in_place():
+    class InPlace(mp.Marker):
+        def update(self, memory, request, victim):
+            super().update(memory, request, victim)
+            return memory
+
+    class OnHits(mp.Marker):
+        def update(self, memory, request, victim):
+            if victim in memory:
+                memory.clear()
+            return memory | {request} if victim is None else memory
+
+    assert rate(InPlace()) == pytest.approx(11 / 18)
+    assert mp.simulate(OnHits(), [2, 3, 4, 5], 2, [0, 1], seed=0).evictions == [0, 1, 2, 3]

@@ -199,6 +199,8 @@ def test_a_changed_control_is_as_good_as_a_new_one():
         slider.values = []
     used.controls = {"x": Choice("x", {"one": 1})}
     assert used.frame().caption == "at 1."
+    used.controls["x"].values = {"one": 10}
+    assert used.frame().caption == "at 10."
     used.controls["x"].values = ["one", "two"]
     with pytest.raises(ValueError, match="no option 'two'"):
         used.html()

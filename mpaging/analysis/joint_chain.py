@@ -79,7 +79,7 @@ def joint_chain(
                 raise _too_large(policy, chain, k, f"at least {len(states):,}", hint)
             done += 1
             progress(len(states))
-    machine.check_repeatable()
+    machine.check()
     lasts = np.array([last for _, last in states])
     rows = steps[lasts[:done]]
     ends = np.pad(rows.indptr, (0, len(states) - done), mode="edge")

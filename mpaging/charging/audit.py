@@ -52,9 +52,10 @@ class Ledger:
         self.misses, self.reference_misses = total.misses, total.reference_misses
         self.dropped = total.dropped
         self.potential = [each.potential for each in self.totals]
+        self._fixed = set(vars(self))  # or the counters would no longer belong to the steps
 
     def __setattr__(self, name: str, value: object) -> None:
-        if name in vars(self):  # the counters would no longer belong to the steps
+        if name in getattr(self, "_fixed", ()):
             raise AttributeError(f"A ledger's {name} is fixed. Call mp.audit on another run.")
         super().__setattr__(name, value)
 

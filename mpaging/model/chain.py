@@ -55,8 +55,8 @@ class MarkovChain(Source):
         self, matrix: Any, initial: Any = None, labels: Iterable[Page] | None = None
     ) -> None:
         self.matrix, self.labels = validation.transition_matrix(matrix, labels)
-        self.n = n = len(self.matrix)
-        initial = np.full(n, 1 / n) if initial is None else initial
+        self.n: int = len(self.matrix)
+        initial = np.full(self.n, 1 / self.n) if initial is None else initial
         self.initial = validation.distribution(initial, self.labels, "initial")
 
     def __setattr__(self, name: str, value: object) -> None:

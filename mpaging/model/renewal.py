@@ -56,6 +56,11 @@ class RenewalModel(Source):
         self.labels = tuple(named)
         self.gaps = tuple(_checked(page, gap) for page, gap in named.items())
 
+    def __setattr__(self, name: str, value: Any) -> None:
+        if name == "gaps" and isinstance(value, Mapping):
+            raise ValueError("Set gaps to a list of distributions, and labels to their pages.")
+        super().__setattr__(name, value)
+
     @property
     def n(self) -> int:
         if len(self.labels) != len(self.gaps):

@@ -17,13 +17,14 @@ class Source:
     """Draws requests for the pages in `labels`."""
 
     labels: Any
+    n: Any
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} on {len(self.labels)} pages>"
 
     @cached_property
     def _numbers(self) -> dict[Page, int]:
-        return {page: number for number, page in enumerate(self.labels)}
+        return dict(zip(self.labels, range(self.n), strict=True))
 
     def _number(self, page: Page) -> int:
         try:

@@ -93,7 +93,7 @@ def policy_cost(policy: Policy, M: Any, cache: Iterable[int], last: int, horizon
             each = parts * (split // total)
             for reached, weight in outcomes:
                 now[reached, r] += each * weight
-    automaton.check_repeatable()
+    automaton.check()
     return Fraction(missed, scale)
 
 

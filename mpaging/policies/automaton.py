@@ -1,7 +1,8 @@
 """A policy as a machine with numbered positions, so that every branch of it can be followed."""
 
 import pickle
-from collections import OrderedDict
+import random
+from collections import OrderedDict, defaultdict
 from collections.abc import Hashable, Iterator, Sequence
 from types import BuiltinFunctionType, FunctionType
 from typing import Any, NoReturn, Self
@@ -17,7 +18,7 @@ from mpaging.policies.base import (
     victim_chances,
 )
 
-REPLAYED = 200
+REPLAYED, WALKED = 200, 100  # the questions that `check` asks again, and the requests it serves
 ATOMS = {int, bool, float, str, bytes, type(None), FunctionType, BuiltinFunctionType}
 
 #: Whether a request misses, and each position that it may lead to, with its chance.
@@ -36,7 +37,8 @@ class Automaton:
         self.positions: list[tuple[frozenset[Page], bytes]] = []
         self.stored = 0  # cached pages and bytes of memory, over all the positions
         self._numbers: dict[Hashable, int] = {}
-        self._first_answers: list[tuple[int, Page, Answer]] = []
+        self._cache = cache
+        self._first_answers: dict[tuple[int, Page], tuple[dict[Page, Any], Answer]] = {}
         with running(coins=_NoCoins(), future=None):
             self._number(frozenset(cache), policy.start(cache, k))
 
@@ -47,27 +49,55 @@ class Automaton:
         outcomes = []
         with running(coins=_NoCoins(), future=None):
             if request not in cache and len(cache) == self.k:
-                answer = self.policy.victim(pickle.loads(saved), SortedCache(cache), request)
-                chances = victim_chances(self.policy, answer, cache)
+                chances = self._chances(pickle.loads(saved), cache, request)
             for victim, chance in chances.items():
                 before = pickle.loads(saved)  # a copy, since update may work in place
                 memory = self.policy.update(before, request, victim)
                 if memory is None and isinstance(before, list | dict | set):
                     raise forgot_memory(self.policy)
                 outcomes.append((self._number(cache - {victim} | {request}, memory), chance))
+        answer = request not in cache, outcomes
         if len(self._first_answers) < REPLAYED:
-            self._first_answers.append((position, request, (request not in cache, outcomes)))
-        return request not in cache, outcomes
+            self._first_answers.setdefault((position, request), (chances, answer))
+        return answer
 
-    def check_repeatable(self) -> None:
-        """Ask the first questions again, in reverse, to catch a policy that hides its state."""
-        for position, request, answer in self._first_answers[::-1]:
-            if self.serve(position, request) != answer:
+    def check(self) -> None:
+        """Refuse a policy that hides its state, or that can tell its memory from a copy."""
+        for question, (_, answer) in reversed(self._first_answers.items()):
+            if self.serve(*question) != answer:
                 raise NoExactValueError(
                     f"{self.policy!r} gave two answers to one question. Keep what changes in the "
                     "memory, not on self, and return {page: probability} in place of tossing "
                     f"coins. Or leave it as it is: {ADVICE}"
                 )
+        with running(coins=_NoCoins(), future=None):
+            if not self._agrees_without_copies():
+                raise NoExactValueError(
+                    f"{self.policy!r} acts otherwise on a copy of its memory. Compare with ==, not "
+                    f"`is`, and sort a set before choosing from it. Or leave it as it is: {ADVICE}"
+                )
+
+    def _agrees_without_copies(self) -> bool:
+        """Walk among the first questions as a simulation would, with the memory itself."""
+        asked, pick = defaultdict(list), random.Random(0).choice
+        for (position, request), answered in self._first_answers.items():
+            asked[position].append((request, *answered))
+        position, memory = -1, None
+        for _ in range(WALKED if asked else 0):
+            if position not in asked:
+                position, memory = 0, self.policy.start(self._cache, self.k)
+            request, chances, (_, outcomes) = pick(asked[position])
+            if None not in chances:
+                true = self._chances(memory, self.positions[position][0], request)
+                if any(abs(true.get(page, 0) - chances[page]) > 1e-9 for page in chances):
+                    return False
+            victim, (position, _) = pick([*zip(chances, outcomes, strict=True)])
+            memory = self.policy.update(memory, request, victim)
+        return True
+
+    def _chances(self, memory: Any, cache: frozenset[Page], request: Page) -> dict[Page, Any]:
+        answer = self.policy.victim(memory, SortedCache(cache), request)
+        return victim_chances(self.policy, answer, cache)
 
     def _number(self, cache: frozenset[Page], memory: Any) -> int:
         try:
@@ -100,6 +130,8 @@ def _key(memory: Any, met: dict[int, tuple[int, Any]]) -> Hashable:
     Types count, and so do the order of a dict, and whether two parts are one object.
     """
     kind: Any = type(memory)
+    if kind is object:
+        raise TypeError("A bare object is nothing but its identity, which a copy loses.")
     if kind in ATOMS or isinstance(memory, type):
         return kind, memory
     if kind is tuple:
@@ -111,7 +143,7 @@ def _key(memory: Any, met: dict[int, tuple[int, Any]]) -> Hashable:
         met[id(memory)] = len(met), memory  # held, so that its id is not used again
     if kind in (set, frozenset):
         return kind, frozenset(_key(member, met) for member in memory)
-    if kind in (dict, OrderedDict):
+    if kind is dict or (kind is OrderedDict and not vars(memory)):
         return kind, _key((*memory, *memory.values()), met)
     if kind is not list:  # any other object is what pickle would rebuild it from
         memory = [tuple(p) if isinstance(p, Iterator) else p for p in memory.__reduce_ex__(4)]

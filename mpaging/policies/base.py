@@ -15,7 +15,8 @@ Victim = Page | dict[Page, Any]
 ADVICE = "mp.estimate_misses gives a Monte Carlo estimate with a confidence interval."
 
 # The requests and the coins of the run under way. They are kept here, and not passed along, so
-# that they reach a policy however deeply other policies have wrapped it.
+# that they reach a policy however deeply other policies have wrapped it. The package asks for them
+# through the class, as Policy.coins(policy), since a reader's policy may have its own `coins`.
 _RUN: ContextVar[dict[str, Any]] = ContextVar("run")
 
 
@@ -78,7 +79,7 @@ class Policy:
         return _RUN.get({}).get("coins") or Coins(0)
 
     def future(self) -> Sequence[Page]:
-        """All the requests of the run, for an offline policy such as `Belady`. Ask in `start`."""
+        """The run's requests, from its first, for an offline policy. Ask in `start`."""
         requests: Sequence[Page] | None = _RUN.get({}).get("future")
         if requests is None:
             raise NoExactValueError(

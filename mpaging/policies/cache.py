@@ -13,7 +13,7 @@ class Cache:
 
     def __init__(self, policy: Policy, pages: Sequence[Page], k: int) -> None:
         self.policy, self.k, self.pages, self.misses = policy, k, set(pages), 0
-        self._view, self._coins = SortedCache(self.pages), policy.coins()
+        self._view, self._coins = SortedCache(self.pages), Policy.coins(policy)
         index = index_for(policy, pages)  # which makes the same choices, faster
         self._deciding: Any = index or policy
         self.memory = None if index else policy.start(pages, k)

@@ -78,10 +78,10 @@ class Clock(QueuePolicy):
 
     def update(self, memory: Queue, request: Page, victim: Page | None) -> Queue:
         if victim is not None:
-            page, used = memory.popitem(last=False)
-            while used:
-                memory[page] = False
-                page, used = memory.popitem(last=False)
+            while memory[front := next(iter(memory))]:
+                memory[front] = False
+                memory.move_to_end(front)
+            del memory[victim]
         memory[request] = request in memory
         return memory
 
@@ -134,7 +134,7 @@ class Belady(Policy):
     """
 
     def start(self, cache: Sequence[Page], k: int) -> Schedule:
-        requests, coming, first = self.future(), [], dict[Page, int]()
+        requests, coming, first = Policy.future(self), [], dict[Page, int]()
         # "Never" is a time past the end, a different one for each page, so there are no ties.
         never = 2 * len(requests)
         for time in reversed(range(len(requests))):

@@ -86,7 +86,7 @@ class Hedge(Policy):
 
     def start(self, cache: Sequence[Page], k: int) -> Contest:
         # The first policy keeps the run's own coins, so it does just what it would do alone.
-        for_second, own = self.coins().spawn(2)
+        for_second, own = Policy.coins(self).spawn(2)
         first, head_start = Cache(self.first, cache, k), 0.0
         with running(coins=for_second):
             second = Cache(self.second, cache, k)

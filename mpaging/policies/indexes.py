@@ -22,10 +22,10 @@ class Candidates:
     """Random's index: the pages that may be drawn, sorted, in blocks that are quick to edit."""
 
     def __init__(self, policy: Policy, cache: Sequence[Page]) -> None:
-        pages: set[Any] = {*cache, *policy.future()}
+        pages: set[Any] = {*cache, *Policy.future(policy)}
         if not all(a < b for a, b in pairwise(sorted(pages))):
             raise TypeError("These pages have no order.")
-        self._toss = policy.coins().random
+        self._toss = Policy.coins(policy).random
         self._fill(cache)
 
     def _fill(self, pages: Iterable[Any]) -> None:

@@ -12,7 +12,7 @@ from mpaging.model.renewal import RenewalModel, TimedRequests
 from mpaging.numerics import Array
 from mpaging.numerics.medians import passage_medians
 from mpaging.pages import Page
-from mpaging.policies.base import Victim
+from mpaging.policies.base import Policy, Victim
 from mpaging.predictive.rules import PredictivePolicy, largest
 
 BLOCK = 2048  # requests whose medians SciPy is asked for at once: a call costs more than a value
@@ -59,6 +59,7 @@ class Median(PredictivePolicy):
     """
 
     model = Setting(_require_model)
+    chain: Any = property(lambda self: self.model, lambda self, new: setattr(self, "model", new))
 
     def __init__(self, model: RenewalModel | MarkovChain) -> None:
         self.model = model
@@ -79,12 +80,14 @@ class Median(PredictivePolicy):
 
     def start(self, cache: Sequence[Page], k: int) -> Any:
         if isinstance(self.model, RenewalModel):
-            return _Clocks(self.model, self.future(), cache)
+            return _Clocks(self.model, Policy.future(self), cache)
         return super().start(cache, k)
 
     def victim(self, memory: Any, cache: Sequence[Page], request: Page) -> Victim:
         if isinstance(memory, _Clocks):
             return memory.latest(cache)
+        if isinstance(self.model, RenewalModel):
+            raise ValueError(NO_TIMES)
         return super().victim(memory, cache, request)
 
     def update(self, memory: Any, request: Page, victim: Page | None) -> Any:
@@ -92,12 +95,6 @@ class Median(PredictivePolicy):
             memory.served += 1
             return memory
         return super().update(memory, request, victim)
-
-    @property
-    def chain(self) -> MarkovChain:  # type: ignore[override]
-        if isinstance(self.model, RenewalModel):
-            raise ValueError(NO_TIMES)
-        return self.model
 
     @cached_property
     def _medians(self) -> dict[int, Array]:

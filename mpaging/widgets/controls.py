@@ -13,10 +13,12 @@ from mpaging.widgets.plots import number, numbers
 class Control:
     """A label, the values for the site, and the finer values for a live notebook."""
 
+    values: Any  # a list, whatever it was set to
+
     def __init__(
         self, label: str, values: Iterable[Any], start: Any, live: Iterable[Any] = ()
     ) -> None:
-        self.label, self.values, self.live = label, list(values), list(live)
+        self.label, self.values, self.live = label, values, list(live)
         self.start = self.values[0 if start is None else self._place(start, self.values)]
 
     def __setattr__(self, name: str, value: Any) -> None:
@@ -115,8 +117,13 @@ class Choice(Control):
     def __init__(
         self, label: str, options: Iterable[Any] | Mapping[str, Any], start: Any = None
     ) -> None:
-        self._meanings = options if isinstance(options, Mapping) else None
+        self._meanings: Mapping[Any, Any] | None = None
         super().__init__(label, options, start)
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        super().__setattr__(name, value)
+        if name == "values" and isinstance(value, Mapping):
+            self._meanings = value
 
     def _meaning(self, value: Any) -> Any:
         if self._meanings is not None and value not in self._meanings:
