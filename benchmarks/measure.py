@@ -53,6 +53,12 @@ def best_time(work, repeats=3):
     return min(times), answer
 
 
+def in_turns(*works, repeats=7):
+    """The least CPU time of each. They take turns, so that a slow spell meets them all."""
+    rounds = [[best_time(work, 1)[0] for work in works] for _ in range(repeats)]
+    return [min(times) for times in zip(*rounds, strict=True)]
+
+
 def peak_memory(work):
     """The most bytes that Python and NumPy hold for `work` at one time."""
     tracemalloc.start()

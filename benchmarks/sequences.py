@@ -5,7 +5,7 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
-from measure import best_time, faster, megabytes, peak_memory, within
+from measure import best_time, faster, in_turns, megabytes, peak_memory, within
 
 import mpaging as mp
 
@@ -34,23 +34,23 @@ def lru():
             return round(peer.LRU(k, hashpower=17).process_trace(reader)[0] * LENGTH)
 
         theirs, expected = best_time(lambda: [native(k) for k in sizes], 2)
-        theirs_once, misses = best_time(lambda: native(1000), 5)
+        simulate = partial(mp.simulate, mp.LRU(), requests, 1000)
+        assert simulate().misses == native(1000)
+        ours_once, theirs_once = in_turns(simulate, partial(native, 1000))
     ours, curve = best_time(lambda: mp.lru_miss_curve(requests, sizes))
     assert curve.tolist() == expected
     yield faster("LRU at 32 sizes, 10⁶ requests", ours, "libCacheSim", theirs, 1)
-    ours, run = best_time(lambda: mp.simulate(mp.LRU(), requests, 1000), 5)
-    assert run.misses == misses
-    yield faster("LRU at k = 1,000, 10⁶ requests", ours, "libCacheSim", theirs_once, 0.25)
+    yield faster("LRU at k = 1,000, 10⁶ requests", ours_once, "libCacheSim", theirs_once, 0.25)
 
 
 def large_cache():
     for policy in mp.Random(), mp.Marker(), mp.LFU():
-        costs = []
+        runs = []
         for k in (100, 10_000):
             # Half the requests miss at either size, and the cache starts full.
             requests = np.random.default_rng(0).integers(2 * k, size=300_000).tolist()
-            run = partial(mp.simulate, policy, requests, k, range(k), seed=0)
-            costs.append(best_time(run, 5)[0] / len(requests))
+            runs.append(partial(mp.simulate, policy, requests, k, range(k), seed=0))
+        costs = [time / len(requests) for time in in_turns(*runs)]
         work = f"One request, {type(policy).__name__}, k = 10,000"
         yield within(work, costs[1], "k = 100", costs[0], 2)
 
@@ -79,7 +79,7 @@ def scaling():
         for name in cases[0]:
             works, label = [case[name] for case in cases], f"{name} 10⁶ requests"
             # Ten short runs in a row meet as much noise as one long run.
-            short, large = best_time(partial(_repeat, works[0], 10))[0] / 10, best_time(works[1])[0]
-            yield within(f"{label}, time", large, "10⁵", short, 12)
+            ten, large = in_turns(partial(_repeat, works[0], 10), works[1], repeats=5)
+            yield within(f"{label}, time", large, "10⁵", ten / 10, 12)
             short, large = map(peak_memory, works)
             yield within(f"{label}, memory", large, "10⁵", short, 12, megabytes)
