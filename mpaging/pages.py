@@ -103,8 +103,8 @@ def in_order(values: Any, pages: Sequence[Page], name: str) -> Any:
     if (labels := labels_of(values)) is None:
         return values
     # A CSV file keeps the row 1 as a number, and the column 1 as a string.
-    spell: Any = (lambda page: page) if set(labels) <= set(pages) else str
-    found, known = {spell(label): value for label, value in values.items()}, [*map(spell, pages)]
+    as_key: Any = (lambda page: page) if set(labels) <= set(pages) else str
+    found, known = {as_key(label): value for label, value in values.items()}, [*map(as_key, pages)]
     if len(found) < len(labels) or not set(found) <= set(known):
         raise ValueError(
             f"{name} name different pages, or one twice: {list(pages[:8])} and {labels[:8]}. "

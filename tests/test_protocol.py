@@ -72,8 +72,7 @@ def test_an_index_evicts_what_its_policy_does(requests, k, seed):
 
 
 @pytest.mark.parametrize("policy", [mp.Random(), mp.Marker(), mp.LFU()], ids=repr)
-def test_an_index_across_many_blocks(policy, monkeypatch):
-    monkeypatch.setattr(indexes, "BLOCK", 2)
+def test_an_index_across_many_blocks(policy):
     requests = (np.arange(2000) // 20 + np.random.default_rng(0).integers(40, size=2000)).tolist()
     with running(future=requests):
         assert indexes.index_for(policy, ()) and not indexes.index_for(Wrapper(policy), ())

@@ -137,7 +137,7 @@ def _key(memory: Any, met: dict[int, tuple[int, Any]]) -> Hashable:
     if kind is tuple:
         kinds = tuple(map(type, memory))
         return (kinds, memory) if ATOMS.issuperset(kinds) else tuple(_key(m, met) for m in memory)
-    if not isinstance(memory, Hashable) or kind.__hash__ is object.__hash__:
+    if kind.__hash__ in (None, object.__hash__):
         if id(memory) in met:
             return met[id(memory)][0]
         met[id(memory)] = len(met), memory  # held, so that its id is not used again

@@ -15,7 +15,7 @@ from mpaging.policies.base import Policy
 from mpaging.policies.classical import LFU
 from mpaging.policies.randomized import Marker, Random
 
-BLOCK = 1024
+BLOCKS = 16  # whatever k is, so that finding a block costs the same at every size
 
 
 class Candidates:
@@ -30,8 +30,9 @@ class Candidates:
 
     def _fill(self, pages: Iterable[Any]) -> None:
         ordered = sorted(pages)
-        self._blocks = [ordered[i : i + BLOCK] for i in range(0, len(ordered) or 1, BLOCK)]
-        self._fences, self._pages = ordered[BLOCK::BLOCK], set(ordered)
+        size = len(ordered) // BLOCKS + 1
+        self._blocks = [ordered[i : i + size] for i in range(0, len(ordered) or 1, size)]
+        self._fences, self._pages, self._longest = ordered[size::size], set(ordered), 2 * size + 8
 
     def victim(self, memory: None, cache: Sequence[Page], request: Page) -> Any:
         if not self._pages:  # a new phase of Marker
@@ -48,7 +49,7 @@ class Candidates:
         if request not in self._pages:
             self._pages.add(request)
             insort(block := self._blocks[bisect_right(self._fences, request)], request)
-            if len(block) > 3 * BLOCK:
+            if len(block) > self._longest:
                 self._fill(chain.from_iterable(self._blocks))
 
 

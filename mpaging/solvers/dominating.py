@@ -12,9 +12,7 @@ from mpaging.errors import NoExactValueError
 from mpaging.numerics import Array
 from mpaging.numerics.games import cheapest, equilibrium, minimax
 from mpaging.pages import by_label
-from mpaging.plain.rules import RULES as RULES
-from mpaging.plain.rules import Rule as Rule
-from mpaging.plain.rules import check_rule
+from mpaging.plain.rules import Rule, check_rule
 
 TOLERANCE = 1e-7  # every μ returned keeps each sum at or below 1/2 + TOLERANCE
 BATCH = 200

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 import mpaging as mp
+from mpaging.numerics import Array
 from mpaging.widgets import Choice, Explorer, Frame, Game, Slider, Steps, table
 from mpaging.widgets.bars import bar_chart
 from mpaging.widgets.drawing import Drawing
@@ -44,6 +45,27 @@ def percent(label: str, start: float = 0, stops: int = 11, live: int = 101) -> S
     """A slider from 0% to 100%."""
     coarse, fine = np.linspace(0, 1, stops), np.linspace(0, 1, live)
     return Slider(label, coarse, start, live=fine, show="{:.0%}".format)
+
+
+def running_misses(run: mp.Run) -> Array:
+    """The misses so far, at the start and after each request."""
+    return np.concatenate([[0], np.cumsum(np.logical_not(run.hits))])
+
+
+@cache
+def halves(name: str) -> tuple[list[int], list[int]]:
+    """A recorded trace, as training and test requests."""
+    requests = mp.recorded_trace(name)
+    return requests[: len(requests) // 2], requests[len(requests) // 2 :]
+
+
+@cache
+def on_second_half(name: str, policy: str, k: int) -> Array:
+    """The `running_misses` of a policy, by name, on the test requests."""
+    train, test = halves(name)
+    classical = named(mp.LRU(), mp.LFU(), mp.Belady())
+    chosen = classical.get(policy) or mp.Dominating(mp.fit(train), "equilibrium")
+    return running_misses(mp.simulate(chosen, test, k, seed=0))
 
 
 def deed(name: str, run: mp.Run, step: int) -> Html:

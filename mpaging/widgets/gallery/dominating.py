@@ -6,7 +6,7 @@ import numpy as np
 
 import mpaging as mp
 from mpaging.numerics import Array
-from mpaging.solvers.dominating import RULES
+from mpaging.plain.rules import RULES
 from mpaging.widgets import Choice, Explorer, Frame, Slider, table
 from mpaging.widgets.bars import bar_chart
 from mpaging.widgets.common import best_rate, named, policy_bars

@@ -7,7 +7,7 @@ import numpy as np
 import mpaging as mp
 from mpaging.learning.robustness import Error
 from mpaging.numerics import Array
-from mpaging.solvers.dominating import RULES
+from mpaging.plain.rules import RULES
 from mpaging.widgets import Choice, Explorer, Frame, Slider, label_lines, plot
 from mpaging.widgets.bars import bar_chart
 from mpaging.widgets.common import best_rate, ratio

@@ -8,8 +8,7 @@ import numpy as np
 import mpaging as mp
 from mpaging.numerics import Array
 from mpaging.widgets import Choice, Explorer, Frame, Slider, label_lines, plot
-from mpaging.widgets.common import policy_bars
-from mpaging.widgets.gallery.traces import _halves, _on_second_half, _running_misses
+from mpaging.widgets.common import halves, on_second_half, policy_bars, running_misses
 from mpaging.widgets.palette import GREY, POLICIES
 
 _COLOUR = POLICIES["race learner"]
@@ -20,8 +19,8 @@ def _watched(trace: str) -> tuple[Array, Array]:
     """On the test half: the misses so far, and each decided race's forecast and result."""
     races: list[tuple[float, bool]] = []
     learner = mp.RaceLearner(watch=lambda time, alpha, won, ages: races.append((alpha, won)))
-    run = mp.simulate(learner, _halves(trace)[1], mp.RECORDED_TRACES[trace].k, seed=0)
-    return _running_misses(run), np.array(races)
+    run = mp.simulate(learner, halves(trace)[1], mp.RECORDED_TRACES[trace].k, seed=0)
+    return running_misses(run), np.array(races)
 
 
 def second_try() -> Explorer:
@@ -30,10 +29,10 @@ def second_try() -> Explorer:
     def draw(trace: str) -> Frame:
         k = mp.RECORDED_TRACES[trace].k
         lines = [
-            ("fitted chain", "learned", "-.", _on_second_half(trace, "learned", k)),
-            ("LRU", "LRU", "--", _on_second_half(trace, "LRU", k)),
+            ("fitted chain", "learned", "-.", on_second_half(trace, "learned", k)),
+            ("LRU", "LRU", "--", on_second_half(trace, "LRU", k)),
             ("race learner", "race learner", "-", _watched(trace)[0]),
-            ("Belady", "Belady", ":", _on_second_half(trace, "Belady", k)),
+            ("Belady", "Belady", ":", on_second_half(trace, "Belady", k)),
         ]
         times = np.arange(0, len(lines[0][3]), 100)
         axes = plot("thousands of requests", "thousands of misses so far", (0, 20), (0, 5), right=1)
@@ -94,8 +93,8 @@ def table_turns(k: int = 8, start: int = 1000) -> Explorer:
 
 def switch_features(trace: str = "awk") -> Explorer:
     """The learner's misses with any choice of the features beside age."""
-    k, test = mp.RECORDED_TRACES[trace].k, _halves(trace)[1]
-    lru, belady = (_on_second_half(trace, name, k)[-1] for name in ("LRU", "Belady"))
+    k, test = mp.RECORDED_TRACES[trace].k, halves(trace)[1]
+    lru, belady = (on_second_half(trace, name, k)[-1] for name in ("LRU", "Belady"))
 
     @cache
     def draw(**switches: bool) -> Frame:

@@ -7,7 +7,7 @@ from functools import cache
 import numpy as np
 
 import mpaging as mp
-from mpaging.solvers.dominating import RULES, Rule
+from mpaging.plain.rules import RULES, Rule
 from mpaging.text import count
 from mpaging.widgets import Choice, Explorer, Frame, Slider, label_lines, plot, table
 from mpaging.widgets.bars import bar_chart

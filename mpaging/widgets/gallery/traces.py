@@ -3,7 +3,6 @@
 import random
 from collections import defaultdict
 from collections.abc import Sequence
-from functools import cache
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -12,7 +11,7 @@ from matplotlib.ticker import MaxNLocator
 import mpaging as mp
 from mpaging.numerics import Array
 from mpaging.widgets import Choice, Explorer, Frame, Slider, label_lines, plot
-from mpaging.widgets.common import deed, named, replay
+from mpaging.widgets.common import deed, halves, named, on_second_half, replay, running_misses
 from mpaging.widgets.markup import Html, chips, join
 from mpaging.widgets.palette import BLUE, GREY, INK, POLICIES
 
@@ -28,25 +27,6 @@ def _line(axes: Axes, name: str, xs: Sequence[float] | Array, ys: Sequence[float
     )
 
 
-def _running_misses(run: mp.Run) -> Array:
-    return np.concatenate([[0], np.cumsum(np.logical_not(run.hits))])
-
-
-@cache
-def _halves(name: str) -> tuple[list[int], list[int]]:
-    requests = mp.recorded_trace(name)
-    return requests[: len(requests) // 2], requests[len(requests) // 2 :]
-
-
-@cache
-def _on_second_half(name: str, policy: str, k: int) -> Array:
-    """The misses so far, after each request."""
-    train, test = _halves(name)
-    classical = named(mp.LRU(), mp.LFU(), mp.Belady())
-    chosen = classical.get(policy) or mp.Dominating(mp.fit(train), "equilibrium")
-    return _running_misses(mp.simulate(chosen, test, k, seed=0))
-
-
 def learned_against_lru() -> Explorer:
     """Miss ratio against cache size on the second half of each recorded trace."""
 
@@ -55,8 +35,8 @@ def learned_against_lru() -> Explorer:
         axes.set_xticks(_SIZES)
         about, scores = mp.RECORDED_TRACES[trace], []
         for name in "LRU", "LFU", "learned", "Belady":
-            misses = np.array([_on_second_half(trace, name, k)[-1] for k in _SIZES])
-            _line(axes, name, _SIZES, misses / len(_halves(trace)[1]))
+            misses = np.array([on_second_half(trace, name, k)[-1] for k in _SIZES])
+            _line(axes, name, _SIZES, misses / len(halves(trace)[1]))
             scores.append(f"{name} {misses[_SIZES.index(about.k)]:,}")
         axes.legend(frameon=False, ncols=2, labelcolor="linecolor")  # the curves end together
         caption = f"{about.description}. Misses at k = {about.k}: {', '.join(scores)}."
@@ -94,11 +74,11 @@ def where_it_goes_wrong() -> Explorer:
     """The pages that a program uses over time, beside the misses as they mount up."""
 
     def draw(trace: str, k: int) -> Frame:
-        train, test = _halves(trace)
+        train, test = halves(trace)
         times, whole = np.arange(0, len(test) + 1, 200), len(train) + len(test)
         span = len(train) / 1000, whole / 1000
         axes = plot("time, in thousands of requests", "thousands of misses so far", span, (0, 15))
-        totals = {name: _on_second_half(trace, name, k) for name in ("LRU", "learned", "Belady")}
+        totals = {name: on_second_half(trace, name, k) for name in ("LRU", "learned", "Belady")}
         for name, total in totals.items():
             _line(axes, name, (len(train) + times) / 1000, total[times] / 1000)
         seen = set(train)
@@ -135,7 +115,7 @@ def imitation() -> Explorer:
     sizes = range(2, 25)
 
     def draw(trace: str, order: int) -> Frame:
-        train, k = _halves(trace)[0], mp.RECORDED_TRACES[trace].k
+        train, k = halves(trace)[0], mp.RECORDED_TRACES[trace].k
         real, fake = (mp.lru_miss_curve(each, sizes) for each in (train, _imitation(train, order)))
         axes = plot("cache size k", "share of requests that miss", (2, 24), (0, 1), right=0.2)
         axes.set_xticks(range(4, 25, 4))
@@ -191,7 +171,7 @@ def changing_sides(k: int = 5, length: int = 1000) -> Explorer:
         for name, policy in policies.items():
             seeds = range(12 if name == "Hedge" and epsilon else 1)
             runs = [mp.simulate(policy, requests, k, seed=seed) for seed in seeds]
-            totals[name] = np.mean([_running_misses(run) for run in runs], axis=0)
+            totals[name] = np.mean([running_misses(run) for run in runs], axis=0)
         axes = plot("requests", "misses so far", (0, length), (0, length))
         axes.axvline(change, color=GREY, linewidth=1)
         for name, total in totals.items():
