@@ -70,8 +70,9 @@ class Automaton:
                     "memory, not on self, and return {page: probability} in place of tossing "
                     f"coins. Or leave it as it is: {ADVICE}"
                 )
+        remembers = any(pickle.loads(saved) is not None for _, saved in self.positions)
         with running(coins=_NoCoins(), future=None):
-            if not self._agrees_without_copies():
+            if remembers and not self._agrees_without_copies():
                 raise NoExactValueError(
                     f"{self.policy!r} acts otherwise on a copy of its memory. Compare with ==, not "
                     f"`is`, and sort a set before choosing from it. Or leave it as it is: {ADVICE}"
