@@ -5,7 +5,7 @@ import os
 import re
 import warnings
 from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping, Sequence
-from typing import Any, overload
+from typing import Any, cast, overload
 
 Page = Hashable
 
@@ -34,7 +34,7 @@ def as_pages(pages: Iterable[Page], name: str) -> list[Page]:
             )
         given = given[columns[0]]
     if type(given).__name__ == "ndarray" and given.ndim == 1 and given.dtype.kind in "iu":
-        return list(given.tolist())  # integers need none of the checks below
+        return cast(list[Page], given.tolist())  # integers need none of the checks below
     try:
         listed: list[Page] = list(given.tolist() if hasattr(given, "tolist") else given)
         distinct = set(listed)

@@ -276,6 +276,8 @@ MEMORIES = {
     "named tuples": (Left(1), Right(1), lambda m: isinstance(m, Right)),
     "list or tuple": ((1,), [1], lambda m: isinstance(m, list)),
     "one or True": ((1,), (True,), lambda m: m[0] is True),
+    "sets": ({0, True}, {False, 1}, lambda m: min(m) is False),
+    "members": ({(1,)}, {(True,)}, lambda m: min(m)[0] is True),
     "factories": (defaultdict(int), defaultdict(list), lambda m: m.default_factory is list),
     "bounds": (deque(maxlen=1), deque(maxlen=2), lambda m: m.maxlen == 2),
     "shapes": (np.zeros((0, 1)), np.zeros((0, 2)), lambda m: m.shape[1] == 2),

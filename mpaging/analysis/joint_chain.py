@@ -56,7 +56,7 @@ def joint_chain(
     answers: list[tuple[int, int, float]] = []
     missed: list[bool] = []
     done = 0
-    with Progress(f"States of {policy!r}") as progress:
+    with machine.exploring(), Progress(f"States of {policy!r}") as progress:
         while done < len(states) and depths[done] != horizon:
             position, last = states[done]
             for request in followers[last]:
@@ -79,7 +79,6 @@ def joint_chain(
                 raise _too_large(policy, chain, k, f"at least {len(states):,}", hint)
             done += 1
             progress(len(states))
-    machine.check()
     lasts = np.array([last for _, last in states])
     rows = steps[lasts[:done]]
     ends = np.pad(rows.indptr, (0, len(states) - done), mode="edge")

@@ -80,20 +80,21 @@ def policy_cost(policy: Policy, M: Any, cache: Iterable[int], last: int, horizon
     step = math.lcm(*(entry.denominator for row in M for entry in row))
     moves = [[(r, int(entry * step)) for r, entry in enumerate(row) if entry] for row in M]
     now, scale, missed = {(0, last): 1}, 1, 0
-    for _ in track(range(horizon), "Requests"):
-        asked: dict[tuple[int, int], int] = defaultdict(int)
-        for (position, s), parts in now.items():
-            for r, weight in moves[s]:
-                asked[position, r] += parts * weight
-        answers = [(r, parts, *serve(position, r)) for (position, r), parts in asked.items()]
-        split = math.lcm(*{total for _, _, _, total, _ in answers})
-        missed = (missed * step + sum(parts for _, parts, miss, _, _ in answers if miss)) * split
-        now, scale = defaultdict(int), scale * step * split
-        for r, parts, _, total, outcomes in answers:
-            each = parts * (split // total)
-            for reached, weight in outcomes:
-                now[reached, r] += each * weight
-    automaton.check()
+    with automaton.exploring():
+        for _ in track(range(horizon), "Requests"):
+            asked: dict[tuple[int, int], int] = defaultdict(int)
+            for (position, s), parts in now.items():
+                for r, weight in moves[s]:
+                    asked[position, r] += parts * weight
+            answers = [(r, parts, *serve(position, r)) for (position, r), parts in asked.items()]
+            split = math.lcm(*{total for _, _, _, total, _ in answers})
+            missing = sum(parts for _, parts, miss, _, _ in answers if miss)
+            missed = (missed * step + missing) * split
+            now, scale = defaultdict(int), scale * step * split
+            for r, parts, _, total, outcomes in answers:
+                each = parts * (split // total)
+                for reached, weight in outcomes:
+                    now[reached, r] += each * weight
     return Fraction(missed, scale)
 
 

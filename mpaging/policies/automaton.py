@@ -4,6 +4,7 @@ import pickle
 import random
 from collections import OrderedDict, defaultdict
 from collections.abc import Hashable, Iterator, Sequence
+from contextlib import contextmanager
 from types import BuiltinFunctionType, FunctionType
 from typing import Any, NoReturn, Self
 
@@ -18,7 +19,7 @@ from mpaging.policies.base import (
     victim_chances,
 )
 
-REPLAYED, WALKED = 200, 100  # the questions that `check` asks again, and the requests it serves
+REPLAYED, WALKED = 200, 100  # the questions that the check asks again, and the requests it serves
 ATOMS = {int, bool, float, str, bytes, type(None), FunctionType, BuiltinFunctionType}
 
 #: Whether a request misses, and each position that it may lead to, with its chance.
@@ -42,26 +43,32 @@ class Automaton:
         with running(coins=_NoCoins(), future=None):
             self._number(frozenset(cache), policy.start(cache, k))
 
+    @contextmanager
+    def exploring(self) -> Iterator[None]:
+        """The block in which to call `serve`. At its end the answers are checked."""
+        with running(coins=_NoCoins(), future=None):
+            yield
+            self._check()
+
     def serve(self, position: int, request: Page) -> Answer:
         """Every way in which the policy may serve `request`."""
         cache, saved = self.positions[position]
         chances: dict[Page | None, Any] = {None: 1}
+        if request not in cache and len(cache) == self.k:
+            chances = self._chances(pickle.loads(saved), cache, request)
         outcomes = []
-        with running(coins=_NoCoins(), future=None):
-            if request not in cache and len(cache) == self.k:
-                chances = self._chances(pickle.loads(saved), cache, request)
-            for victim, chance in chances.items():
-                before = pickle.loads(saved)  # a copy, since update may work in place
-                memory = self.policy.update(before, request, victim)
-                if memory is None and isinstance(before, list | dict | set):
-                    raise forgot_memory(self.policy)
-                outcomes.append((self._number(cache - {victim} | {request}, memory), chance))
+        for victim, chance in chances.items():
+            before = pickle.loads(saved)  # a copy, since update may work in place
+            memory = self.policy.update(before, request, victim)
+            if memory is None and isinstance(before, list | dict | set):
+                raise forgot_memory(self.policy)
+            outcomes.append((self._number(cache - {victim} | {request}, memory), chance))
         answer = request not in cache, outcomes
         if len(self._first_answers) < REPLAYED:
             self._first_answers.setdefault((position, request), (chances, answer))
         return answer
 
-    def check(self) -> None:
+    def _check(self) -> None:
         """Refuse a policy that hides its state, or that can tell its memory from a copy."""
         for question, (_, answer) in reversed(self._first_answers.items()):
             if self.serve(*question) != answer:
@@ -71,12 +78,11 @@ class Automaton:
                     f"coins. Or leave it as it is: {ADVICE}"
                 )
         remembers = any(pickle.loads(saved) is not None for _, saved in self.positions)
-        with running(coins=_NoCoins(), future=None):
-            if remembers and not self._agrees_without_copies():
-                raise NoExactValueError(
-                    f"{self.policy!r} acts otherwise on a copy of its memory. Compare with ==, not "
-                    f"`is`, and sort a set before choosing from it. Or leave it as it is: {ADVICE}"
-                )
+        if remembers and not self._agrees_without_copies():
+            raise NoExactValueError(
+                f"{self.policy!r} acts otherwise on a copy of its memory. Compare with ==, not "
+                f"`is`, and sort a set before choosing from it. Or leave it as it is: {ADVICE}"
+            )
 
     def _agrees_without_copies(self) -> bool:
         """Walk among the first questions as a simulation would, with the memory itself."""
@@ -131,21 +137,24 @@ def _key(memory: Any, met: dict[int, tuple[int, Any]]) -> Hashable:
     Types count, and so do the order of a dict, and whether two parts are one object.
     """
     kind: Any = type(memory)
-    if kind is object:
-        raise TypeError("A bare object is nothing but its identity, which a copy loses.")
     if kind in ATOMS or isinstance(memory, type):
         return kind, memory
-    if kind is tuple:
-        kinds = tuple(map(type, memory))
-        return (kinds, memory) if ATOMS.issuperset(kinds) else tuple(_key(m, met) for m in memory)
+    if kind is object:
+        raise TypeError("A bare object is nothing but its identity, which a copy loses.")
     if kind.__hash__ in (None, object.__hash__):
         if id(memory) in met:
             return met[id(memory)][0]
         met[id(memory)] = len(met), memory  # held, so that its id is not used again
-    if kind in (set, frozenset):
-        return kind, frozenset(_key(member, met) for member in memory)
     if kind is dict or (kind is OrderedDict and not vars(memory)):
-        return kind, _key((*memory, *memory.values()), met)
-    if kind is not list:  # any other object is what pickle would rebuild it from
-        memory = [tuple(p) if isinstance(p, Iterator) else p for p in memory.__reduce_ex__(4)]
-    return kind, _key(tuple(memory), met)
+        parts = (*memory, *memory.values())
+    elif kind in (tuple, list, set, frozenset):
+        parts = tuple(memory)
+    else:  # any other object is what pickle would rebuild it from
+        parts = tuple(tuple(p) if isinstance(p, Iterator) else p for p in memory.__reduce_ex__(4))
+    kinds = tuple(map(type, parts))
+    if not ATOMS.issuperset(kinds):
+        parts = tuple(_key(part, met) for part in parts)
+    if kind in (set, frozenset):
+        unmistakable = {int, str}.issuperset(kinds)  # whereas 1, 1.0 and True are equal
+        return kind, frozenset(memory if unmistakable else zip(kinds, parts, strict=True))
+    return kind, kinds, parts
