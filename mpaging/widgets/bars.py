@@ -1,17 +1,14 @@
 """Horizontal bars, drawn directly: quick enough for a widget with hundreds of frames."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from mpaging.widgets.drawing import Drawing
 from mpaging.widgets.palette import GREY
 
+Bars = Sequence[tuple[str, float, str]]
 
-def bar_chart(
-    title: str,
-    bars: Sequence[tuple[str, float, str]],
-    top: float,
-    mark: tuple[float, str] | None = None,
-) -> Drawing:
+
+def bar_chart(title: str, bars: Bars, top: float, mark: tuple[float, str] | None = None) -> Drawing:
     """One bar for each (label, value, colour), on a scale from 0 to `top`.
 
     `mark` is a value and its name, drawn as a dashed line across the bars.
@@ -33,12 +30,15 @@ def bar_chart(
     return drawing
 
 
-def titled_bars(rows: Sequence[tuple[str, float, str, str]], top: float) -> Drawing:
-    """One bar for each (name, value, colour, value as text), with its long name above it."""
-    drawing = Drawing(350, 42 * len(rows))
-    for index, (name, value, colour, shown) in enumerate(rows):
+def titled_bars(bars: Bars, top: float, show: Callable[[float], str]) -> Drawing:
+    """One bar for each (name, value, colour), with its long name above it.
+
+    `show` turns a value into the text beside its bar.
+    """
+    drawing = Drawing(350, 42 * len(bars))
+    for index, (name, value, colour) in enumerate(bars):
         y, length = 42 * index, 298 * value / top
         drawing.text((2, y + 9), name, anchor="start")
         drawing.box((2 + length / 2, y + 27), max(length, 1), 14, colour, "none")
-        drawing.text((length + 8, y + 27), shown, anchor="start", bold=True)
+        drawing.text((length + 8, y + 27), show(value), anchor="start", bold=True)
     return drawing

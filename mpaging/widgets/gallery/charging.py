@@ -32,13 +32,12 @@ def two_inequalities(length: int = 1000) -> Explorer:
             ("OPT's misses", final.reference_misses, POLICIES["OPT"]),
             ("twice OPT's misses: the proof's limit for Σβ", 2 * final.reference_misses, GREY),
         ]
-        rows = [(name, value, colour, f"{value:,}") for name, value, colour in counts]
         caption = (
             f"In {length:,} requests, {final.good / final.misses:.0%} of A's evictions are good. "
             f"There are {final.good / final.reference_misses:.2f} of them for each miss of OPT, "
             "where the proof allows 2."
         )
-        return Frame(titled_bars(rows, 1.2 * length), caption=caption)
+        return Frame(titled_bars(counts, 1.2 * length, "{:,}".format), caption=caption)
 
     return Explorer(
         "How much room do the two inequalities have?",

@@ -182,12 +182,11 @@ def certificates(n: int = 5) -> Explorer:
             ("proved for every chain: 2k/(k + 1)", 2 * k / (k + 1), GREY),
             ("proved for every dominating rule", 2, GREY),
         ]
-        rows = [(name, value, colour, f"{value:.3f}") for name, value, colour in ratios]
         caption = (
             f"The largest minimax value is z = {1 - 1 / certified:.3f}, which certifies a ratio of "
             f"{certified:.3f}. The true ratio is {true:.3f}."
         )
-        return Frame(titled_bars(rows, 2), caption=caption)
+        return Frame(titled_bars(ratios, 2, "{:.3f}".format), caption=caption)
 
     return Explorer(
         f"Guarantees for the minimax rule on a loop of {n} pages",

@@ -53,23 +53,19 @@ def sizes() -> Explorer:
 
     def draw(source: str, algorithm: str, horizon: int) -> Frame:
         ledger = ledgers.sampled(source, algorithm, "lpr", longest)
-        t = ledger.totals[horizon - 1]
-        parts = {
-            "counted: (Σβ − O)/2 + I": ledgers.lpr_bound(t),
-            "first leak: single charges, halved": (t.paid - 2 * t.doubles) / 2,
-            "second leak: paid, but still open": len(ledger.steps[horizon - 1].after.paid) / 2,
-            "third leak: uncharged misses": t.uncharged,
-            "rescued charges": (t.misses - t.good - t.dropped) / 2,
-        }
-        rows = [
-            (name, value, RED if index else GREY, ledgers.halves(value))
-            for index, (name, value) in enumerate(parts.items())
+        t, books = ledger.totals[horizon - 1], ledger.steps[horizon - 1].after
+        parts = [
+            ("counted: (Σβ − O)/2 + I", ledgers.lpr_bound(t), GREY),
+            ("first leak: single charges, halved", (t.paid - 2 * t.doubles) / 2, RED),
+            ("second leak: paid, but still open", len(books.paid) / 2, RED),
+            ("third leak: uncharged misses", t.uncharged, RED),
+            ("rescued charges", (t.misses - t.good - t.dropped) / 2, RED),
         ]
         caption = (
             f"OPT misses {t.reference_misses} times in {horizon:,} requests, and the bars add up "
             f"to that. The proof counts {ledgers.lpr_bound(t) / t.reference_misses:.0%}."
         )
-        return Frame(titled_bars(rows, t.reference_misses), caption=caption)
+        return Frame(titled_bars(parts, t.reference_misses, ledgers.halves), caption=caption)
 
     return Explorer(
         "Where OPT's misses go",
