@@ -34,6 +34,15 @@ def ratio(policy: mp.Policy, chain: mp.MarkovChain, k: int) -> float:
     return mp.miss_rate(policy, chain, k) / best_rate(chain, k)
 
 
+def victim_costs(chain: mp.MarkovChain, missed: int, left: int) -> dict[int, float]:
+    """For each victim, OPT's expected misses in `left` more requests. The cache lacks one page."""
+    pages = set(range(chain.n))
+    return {
+        victim: float(mp.plain.optimal_cost(chain.matrix, pages - {victim}, missed, left))
+        for victim in sorted(pages - {missed})
+    }
+
+
 def policy_bars(
     title: str, values: Mapping[str, float], top: float, mark: tuple[float, str] | None = None
 ) -> Drawing:

@@ -6,7 +6,7 @@ import numpy as np
 
 import mpaging as mp
 from mpaging.widgets import Explorer, Frame, Slider, label_lines, plot, table
-from mpaging.widgets.common import best_rate, ratio
+from mpaging.widgets.common import best_rate, ratio, victim_costs
 from mpaging.widgets.drawing import Drawing, chain_graph, fraction
 from mpaging.widgets.markup import chips, join, strong
 from mpaging.widgets.palette import GREY, INK, POLICIES, page_colour
@@ -78,12 +78,9 @@ def decisions() -> Explorer:
         chain = _three_pages(back)
         rows, choices = [], []
         for missed in range(3):
-            after = mp.MarkovChain(chain.matrix, initial=chain.matrix[missed])
-            opt, caches = mp.Optimal(after, 2, left), {0: (1, 2), 1: (0, 2), 2: (0, 1)}
-            held = [page for page in range(3) if page != missed]
-            costs = {out: mp.expected_misses(opt, after, 2, left, caches[out]) for out in held}
-            best = [out for out in held if costs[out] < min(costs.values()) + 1e-9]
-            cells = {out: (strong if out in best else join)(f"{costs[out]:.3f}") for out in held}
+            costs = victim_costs(chain, missed, left)
+            best = [out for out in costs if costs[out] < min(costs.values()) + 1e-9]
+            cells = {out: (strong if out in best else join)(f"{costs[out]:.3f}") for out in costs}
             rows.append([join("miss on ", chips(missed)), *(cells.get(p, "–") for p in range(3))])
             choices.append(chips(*best) if len(best) == 1 else "either page")
         grid = table(["", *(join("evict ", chips(page)) for page in range(3))], rows)

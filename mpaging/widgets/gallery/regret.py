@@ -1,9 +1,9 @@
 """The end of Chapter 3: the four cases of the swap lemma, and regret beside its bound."""
 
 import mpaging as mp
-from mpaging import plain
 from mpaging.widgets import Choice, Explorer, Frame, Slider, Steps, table
 from mpaging.widgets.bars import bar_chart
+from mpaging.widgets.common import victim_costs
 from mpaging.widgets.drawing import Drawing
 from mpaging.widgets.markup import strong
 from mpaging.widgets.palette import GREY, HIT, INK, MISS
@@ -84,11 +84,7 @@ def true_regret() -> Explorer:
     }
 
     def draw(chain: mp.MarkovChain, missed: int, left: int) -> Frame:
-        pages = {0, 1, 2, 3}
-        values = {
-            p: float(plain.optimal_cost(chain.matrix, pages - {p}, missed, left))
-            for p in sorted(pages - {missed})
-        }
+        values = victim_costs(chain, missed, left)
         q = min(values, key=values.__getitem__)
         alpha, bars, shares = chain.precedence(missed), [], [0.0]
         for p, value in values.items():
