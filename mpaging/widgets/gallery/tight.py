@@ -1,12 +1,12 @@
 """Chapter 9: the chains on which dominating distributions do worst."""
 
 import math
-from fractions import Fraction
 from functools import cache
 
 import numpy as np
 
 import mpaging as mp
+from mpaging.plain.algebra import fraction
 from mpaging.plain.rules import RULES, Rule
 from mpaging.text import count
 from mpaging.widgets import Choice, Explorer, Frame, Slider, label_lines, plot, table
@@ -64,15 +64,15 @@ def loops_run(length: int = 110) -> Explorer:
         chain = mp.instances.two_loops(epsilon)
         return {"OPT": mp.Optimal(chain, 3), "adversarial": mp.Dominating(chain, "adversarial")}
 
-    def panel(name: str, requests: list[int], run: mp.Run) -> Drawing:
+    def panel(name: str, run: mp.Run) -> Drawing:
         def at(time: int, page: object) -> tuple[float, float]:
-            return 34 + pitch * time, 36 + 26 * [*_PATH].index(int(str(page)))
+            return 34 + pitch * time, 36 + 26 * _PATH.index(page)
 
         drawing, colour = Drawing(342, 130), POLICIES[name]
         drawing.text((2, 9), f"{name}: {count(run.misses, 'miss')}", colour, "start", bold=True)
         for page in _PATH:
             drawing.page((13, at(0, page)[1]), page, 22)
-        drawing.line([at(time, page) for time, page in enumerate(requests)], GREY, 0.8)
+        drawing.line([at(time, page) for time, page in enumerate(run.requests)], GREY, 0.8)
         since, hole = 0, 3
         for time, victim in enumerate(run.evictions):
             if victim is not None:
@@ -84,13 +84,13 @@ def loops_run(length: int = 110) -> Explorer:
 
     def draw(epsilon: float, seed: int) -> Frame:
         chain = mp.MarkovChain(mp.instances.two_loops(epsilon).matrix, initial=[1, 0, 0, 0])
-        requests = [int(str(page)) for page in chain.sample(length, seed)]
+        requests = chain.sample(length, seed)
         runs = {
             name: mp.simulate(policy, requests, 3, cache=(0, 1, 2), seed=100 + seed)
             for name, policy in policies(epsilon).items()
         }
         return Frame(
-            *(panel(name, requests, run) for name, run in runs.items()),
+            *(panel(name, run) for name, run in runs.items()),
             caption="Time runs to the right. The thin line is the requests, the thick line is "
             "the hole, and a dot is a miss.",
             alt=f"In {length} requests, OPT has {count(runs['OPT'].misses, 'miss')} and the "
@@ -203,6 +203,6 @@ def records() -> Explorer:
 
 def _weights(row: list[float]) -> list[int]:
     """A row of probabilities as the smallest whole numbers in the same proportions."""
-    exact = [Fraction(chance).limit_denominator(10**7) for chance in row]
+    exact = [fraction(chance) for chance in row]
     scale = math.lcm(*(chance.denominator for chance in exact))
     return [int(chance * scale) for chance in exact]
