@@ -10,7 +10,7 @@ from mpaging.plain.rules import RULES
 from mpaging.widgets import Choice, Explorer, Frame, Slider, table
 from mpaging.widgets.bars import bar_chart
 from mpaging.widgets.common import best_rate, named, policy_bars
-from mpaging.widgets.drawing import Drawing, Point, chain_graph, fraction
+from mpaging.widgets.drawing import Drawing, chain_graph, fraction
 from mpaging.widgets.markup import join, tag
 from mpaging.widgets.palette import GREY, HIT, INK, MISS, POLICIES, SKY, themed
 
@@ -55,14 +55,14 @@ def triangle() -> Explorer:
     def draw(first: float, onward: float) -> Frame:
         alpha = _wheel(onward, first).precedence(3, [0, 1, 2])
         drawing, region = Drawing(280, 240), _dominating_region(alpha)
-        drawing.line([_place(corner) for corner in np.eye(3)[[0, 1, 2, 0]]], GREY)
-        drawing.line([_place(mu) for mu in region], INK, 1.2, fill=SKY, opacity=0.25)
+        drawing.line(_CORNERS[[0, 1, 2, 0]].tolist(), GREY)
+        drawing.line((region @ _CORNERS).tolist(), INK, 1.2, fill=SKY, opacity=0.25)
         for page, (x, y) in enumerate(_CORNERS + np.array([[0, -22], [-22, 10], [22, 10]])):
             drawing.page((x, y), page, 22)
         rows = []
         for rule, symbol, size in zip(RULES, "○◆▲", (26, 14, 15), strict=True):
             mu = mp.dominating_distribution(alpha, rule)
-            drawing.text(_place(mu), symbol, POLICIES[rule], size=size, bold=True)
+            drawing.text(tuple(mu @ _CORNERS), symbol, POLICIES[rule], size=size, bold=True)
             key = tag("span", symbol, style=f"color:{themed(POLICIES[rule])}", aria_hidden="true")
             rows.append([join(key, f" {rule}"), *(f"{x:.2f}" for x in (*mu, (mu @ alpha).max()))])
         inside = [str(page) for page in range(3) if alpha[page].max() <= 0.5 + 1e-12]
@@ -87,12 +87,7 @@ def triangle() -> Explorer:
     )
 
 
-def _place(mu: Array) -> Point:
-    x, y = mu @ _CORNERS
-    return float(x), float(y)
-
-
-def _dominating_region(alpha: Array) -> list[Array]:
+def _dominating_region(alpha: Array) -> Array:
     """Cut the triangle with one straight line for each page."""
     polygon = list(np.eye(3))
     for column in alpha.T:
@@ -103,7 +98,7 @@ def _dominating_region(alpha: Array) -> list[Array]:
             if over <= 0:
                 kept.append(mu)
         polygon = kept
-    return polygon
+    return np.array(polygon)
 
 
 def rules_beside_opt() -> Explorer:
