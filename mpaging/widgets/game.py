@@ -70,7 +70,7 @@ class Game(Widget):
         undo = tag("button", "Undo", type="button", data_undo="")
         reset = tag("button", "Reset", type="button", data_reset="")
         buttons = tag("span", class_="mp-moves"), tag("span", undo, reset, class_="mp-tools")
-        below = [tag("div", *buttons, class_="mp-controls")]
+        below = tag("div", *buttons, class_="mp-controls")
         return self._static([self._draw(state) for state in states], {"moves": graph}, below=below)
 
     def _still(self) -> tuple[Frame, str]:

@@ -62,15 +62,15 @@ class Widget(ABC):
         for output in *live, bundle:
             publish_display_data(output)  # type: ignore[no-untyped-call]
 
-    def _shell(self, *above: Html, below: Sequence[Html] = ()) -> Html:
+    def _shell(self, above: str = "", below: str = "") -> Html:
         frame, note = self._still()
         return tag(
             "div",
             tag("p", self.title, class_="mp-title"),
             tag("p", note, class_="mp-setting"),
-            *above,
+            above,
             tag("div", frame._block(), class_="mp-stage"),
-            *below,
+            below,
             class_=f"{CLASSES} mp-widget",
             data_explorer=type(self).__name__.lower(),
             role="group",
@@ -78,16 +78,12 @@ class Widget(ABC):
         )
 
     def _static(
-        self,
-        frames: Sequence[Frame],
-        data: dict[str, Any],
-        *above: Html,
-        below: Sequence[Html] = (),
+        self, frames: Sequence[Frame], data: dict[str, Any], above: str = "", below: str = ""
     ) -> str:
         stored = store(frames, **data, tall=_tallest(frames))
         status = tag("p", class_="mp-status", role="status")
-        shell = self._shell(*above, below=[*below, status, stored])
-        return finish(Html(shell + tag("script", asset("widget.js"), asset("takeaway.js"))))
+        shell = self._shell(above, below + status + stored)
+        return finish(shell + tag("script", asset("widget.js"), asset("takeaway.js")))
 
     def _check_size(self, frames: int) -> None:
         if frames > MAX_FRAMES:
