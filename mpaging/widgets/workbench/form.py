@@ -119,10 +119,8 @@ def read_chain(text: str) -> Matrix:
 
 def read_start(form: dict[str, str], n: int) -> tuple[tuple[int, ...], int, int]:
     """The starting cache, the last request and the horizon, for a chain on n pages."""
-    k, horizon = (
-        read_number(form["size"], "Cache size", 1),
-        read_number(form["horizon"], "Horizon", 1),
-    )
+    k = read_number(form["size"], "Cache size", 1)
+    horizon = read_number(form["horizon"], "Horizon", 1)
     refuse(horizon, MAX_HORIZON, "requests in its horizon", "Use mp.expected_misses in a notebook.")
     if k >= n:
         raise ValueError(f"A cache of size {k} holds every page. Make it less than {n}.")
@@ -130,9 +128,8 @@ def read_start(form: dict[str, str], n: int) -> tuple[tuple[int, ...], int, int]
     cache = tuple(read_number(page, "A cached page", 0) for page in typed) or tuple(range(k))
     if len(set(cache)) != k or len(cache) != k or max(cache) >= n:
         raise ValueError(f"Starting cache must be blank, or list {k} of the pages 0 to {n - 1}.")
-    if (
-        last := read_number(form["last"].strip() or str(cache[-1]), "Last request", 0)
-    ) not in cache:
+    last = read_number(form["last"].strip() or str(cache[-1]), "Last request", 0)
+    if last not in cache:
         raise ValueError(f"The last request has been served, so it must be one of {list(cache)}.")
     return cache, last, horizon
 
