@@ -206,6 +206,19 @@ def test_a_changed_control_is_as_good_as_a_new_one():
         used.html()
 
 
+def test_a_stop_can_be_appended_to_a_slider():
+    slider = Slider("x", [1, 2])
+    row, stage = Explorer("", lambda x: Frame(caption=f"at {x}."), x=slider)._live()
+    stops = slider.live
+    stops.append(1.75)
+    slider.live.append(1.5)
+    assert shown(slider) == (["1", "2"], ["1", "1.5", "1.75", "2"])
+    stops.remove(1.75)
+    assert slider.live == [1, 1.5, 2]
+    row.children[0].index = 1  # a widget that is already shown keeps its stops
+    assert "at 2." in stage.value
+
+
 def test_a_changed_game_is_as_good_as_a_new_one():
     used, new = counter(2), counter(4)
     used.html()

@@ -14,11 +14,13 @@ class Control:
     """A label, the values for the site, and the finer values for a live notebook."""
 
     values: Any  # a list, whatever it was set to
+    _live: list[Any]  # the one list that `live` hands out
+    _unedited: list[Any]  # a copy, by which an edit is noticed
 
     def __init__(
         self, label: str, values: Iterable[Any], start: Any, live: Iterable[Any] = ()
     ) -> None:
-        self.label, self.values, self.live = label, values, list(live)
+        self.label, self.values, self.live = label, values, live
         self.start = self.values[0 if start is None else self._place(start, self.values)]
 
     def __setattr__(self, name: str, value: Any) -> None:
@@ -28,15 +30,19 @@ class Control:
 
     @property
     def live(self) -> list[Any]:
-        """`values`, and the finer ones among them."""
+        """`values`, and the finer ones among them. To edit this list is to assign it."""
+        if self._live != self._unedited:
+            self._finer = list(self._live)
         extra = [value for value in self._finer if not any(same(value, v) for v in self.values)]
-        if not extra:
-            return list(self.values)
-        return sorted([*self.values, *extra], reverse=bool(self.values[0] > self.values[-1]))
+        stops = [*self.values, *extra]
+        if extra:
+            stops.sort(reverse=bool(self.values[0] > self.values[-1]))
+        self._live[:] = self._unedited = stops
+        return self._live
 
     @live.setter
     def live(self, values: Iterable[Any]) -> None:
-        self._finer = list(values)
+        self._finer, self._live, self._unedited = list(values), [], []
 
     def _place(self, value: Any, among: list[Any]) -> int:
         near = [candidate for candidate in among if same(candidate, value)]

@@ -85,7 +85,7 @@ class Explorer(Widget):
     def _live(self) -> list[Any]:
         stage, rows = ipywidgets.HTML(), []
         inputs: dict[str, Any] = {}
-        stops = {name: control.live for name, control in self.controls.items()}
+        stops = {name: list(control.live) for name, control in self.controls.items()}
 
         def redraw(change: object = None) -> None:
             positions = {name: stops[name][w.index] for name, w in inputs.items()}
