@@ -227,10 +227,22 @@ def test_a_changed_game_is_as_good_as_a_new_one():
     assert used.frame("Add", "Add", "Add").caption == "at 4"
 
 
-@pytest.mark.parametrize("name", ["caption", "alt"])
-def test_a_drawn_frame_refuses_changes(name):
+@pytest.mark.parametrize("alt", [None, "Axes and a graph."])
+def test_a_frame_with_a_changed_caption_is_as_good_as_a_new_one(alt):
+    parts = plot("x", "y", (0, 1), (0, 1)), chain_graph(mp.instances.cycle(3)), "Old."
+    used, new = (Frame(*parts, caption=caption, alt=alt) for caption in ("Old.", NASTY))
+    parts[0].plot([0, 1])  # too late to be in either frame
+    used.caption = NASTY
+    assert (used.caption, used.alt, used._block()) == (NASTY, alt or NASTY, new._block())
+
+
+def test_a_drawn_frame_refuses_a_new_alt_and_the_loss_of_its_own():
+    frame = Frame(chain_graph(mp.instances.cycle(3)), caption="Old.")
     with pytest.raises(AttributeError, match="Make a new Frame"):
-        setattr(Frame(caption="Old."), name, "New.")
+        frame.alt = "New."
+    with pytest.raises(ValueError, match="text alternative"):
+        frame.caption = ""
+    assert frame.caption == frame.alt == "Old."
 
 
 def test_diagrams_and_tables_need_no_numerical_library():

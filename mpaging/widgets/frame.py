@@ -7,6 +7,7 @@ import re
 from base64 import b64encode
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -19,6 +20,7 @@ from mpaging.widgets.plots import UNIQUE, figure_svg
 
 Part = Axes | Figure | Drawing | str
 
+_ALT = "mp-alt-pending"  # stands for a picture's text alternative, which may follow the caption
 _outputs = itertools.count()
 
 
@@ -30,7 +32,7 @@ class Frame:
     *parts : matplotlib axes or figures, tables, strings
         Pictures sit side by side where there is room, and stack on a phone.
     caption : str
-        A sentence or two, shown below and read out when it changes.
+        A sentence or two, shown below and read out when it changes. It can be set again later.
     alt : str, optional
         What the pictures show, for a reader who cannot see them. The caption by default.
 
@@ -44,17 +46,25 @@ class Frame:
     alt: str
 
     def __init__(self, *parts: Part, caption: str, alt: str | None = None) -> None:
-        vars(self).update(caption=caption, alt=alt or _plain(caption))
-        self._parts = [self._element(part, place) for place, part in enumerate(parts)]
+        self._drawn = [self._element(part, place) for place, part in enumerate(parts)]
+        self._given_alt = alt
+        self.caption = caption  # which also sets `alt` and `_parts`
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        if name == "alt":
+            raise AttributeError("This frame is already drawn. Make a new Frame with that alt.")
+        if name == "caption":
+            self._label(value)
+        super().__setattr__(name, value)
+
+    def _label(self, caption: str) -> None:
+        alt = self._given_alt or _plain(caption)
+        if not alt and any('role="img"' in part for part in self._drawn):
+            raise ValueError("A picture needs a text alternative. Give a caption, or alt.")
+        vars(self).update(alt=alt)
+        self._parts = [part.replace(_ALT, str(alt), 1) for part in self._drawn]
         if caption:
             self._parts.append(tag("p", caption, class_="mp-caption"))
-        if not self.alt and any('role="img"' in part for part in self._parts):
-            raise ValueError("A picture needs a text alternative. Give a caption, or alt.")
-
-    def __setattr__(self, name: str, value: object) -> None:
-        if name in ("caption", "alt"):
-            raise AttributeError(f"This frame is already drawn. Make a new Frame with that {name}.")
-        super().__setattr__(name, value)
 
     def __repr__(self) -> str:
         return printable(f"<Frame: {self.alt}>")
@@ -80,10 +90,10 @@ class Frame:
 
     def _element(self, part: Part, place: int) -> Html:
         if isinstance(part, Axes | Figure):
-            svg = figure_svg(part.figure.figure, self.alt)
+            svg = figure_svg(part.figure.figure, _ALT)
             return svg.replace(UNIQUE, f"{UNIQUE}-{place}")
         if isinstance(part, Drawing):
-            return part.svg(self.alt)
+            return part.svg(_ALT)
         return part if isinstance(part, Html) and part.startswith("<div") else tag("p", part)
 
     def _block(self) -> Html:
