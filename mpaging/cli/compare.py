@@ -133,6 +133,7 @@ def run(arguments: argparse.Namespace) -> None:
         "first_requests": requests[:8],
         "warnings": list(reading.doubts.values()),
     }
+    title = name if name.isprintable() else ascii(name)
     if arguments.json:
         rows = [
             {"policy": policy, "k": k, "misses": misses, "miss_ratio": misses / len(test)}
@@ -141,11 +142,11 @@ def run(arguments: argparse.Namespace) -> None:
         ]
         print(json.dumps({"trace": name, **facts, "seed": seed, "results": rows}, indent=2))
     else:
-        print(*_heading(name, facts, learned is not None), "", _table(results), sep="\n")
+        print(*_heading(title, facts, learned is not None), "", _table(results), sep="\n")
     if picture is not None:
         from mpaging.cli.curves import save_curves  # matplotlib is slow to import
 
-        save_curves(picture, name, results, len(test))
+        save_curves(picture, title, results, len(test))
 
 
 class _Replay(Policy):
@@ -237,9 +238,8 @@ def _training_length(word: str, total: int) -> int:
     return cut
 
 
-def _heading(name: str, facts: dict[str, Any], learned: bool) -> Iterator[str]:
-    shown = name if name.isprintable() else ascii(name)
-    yield f"{shown}: {facts['requests']:,} requests to {facts['pages']:,} pages."
+def _heading(title: str, facts: dict[str, Any], learned: bool) -> Iterator[str]:
+    yield f"{title}: {facts['requests']:,} requests to {facts['pages']:,} pages."
     how = [f"Read as {facts['layout']}"]
     how += [] if facts["column"] is None else [f"column {facts['column']!r}"]
     how += [] if facts["page_size"] == 1 else [f"page size {facts['page_size']:,}"]

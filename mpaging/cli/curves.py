@@ -28,7 +28,7 @@ def save_curves(path: Path, title: str, results: dict[int, dict[str, int]], leng
         colour, dashes = COLOURS.get(name), DASHES.get(name, "-")
         ratios = [results[k][name] / length for k in sizes]
         axes.plot(sizes, ratios, dashes, color=colour, marker="o", markersize=3, label=name)
-    axes.set_title(title if title.isprintable() else ascii(title), parse_math=False)
+    axes.set_title(title, parse_math=False)
     # The curves meet once everything fits, so labels at their ends would tell nothing.
     axes.legend(loc="center left", bbox_to_anchor=(1, 0.5), frameon=False, handlelength=3.5)
     axes.figure.figure.savefig(path, dpi=200, bbox_inches="tight")
