@@ -236,13 +236,14 @@ def test_a_frame_with_a_changed_caption_is_as_good_as_a_new_one(alt):
     assert (used.caption, used.alt, used._block()) == (NASTY, alt or NASTY, new._block())
 
 
-def test_a_drawn_frame_refuses_a_new_alt_and_the_loss_of_its_own():
-    frame = Frame(chain_graph(mp.instances.cycle(3)), caption="Old.")
-    with pytest.raises(AttributeError, match="Make a new Frame"):
-        frame.alt = "New."
+def test_a_frame_takes_a_new_alt_and_is_never_shown_without_one():
+    graph = chain_graph(mp.instances.cycle(3))
+    frame = Frame(graph, caption="Old.")
+    frame.alt = NASTY
+    assert frame._block() == Frame(graph, caption="Old.", alt=NASTY)._block()
+    frame.caption = frame.alt = ""
     with pytest.raises(ValueError, match="text alternative"):
-        frame.caption = ""
-    assert frame.caption == frame.alt == "Old."
+        frame._repr_html_()
 
 
 def test_diagrams_and_tables_need_no_numerical_library():

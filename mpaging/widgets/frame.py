@@ -7,7 +7,6 @@ import re
 from base64 import b64encode
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -20,7 +19,7 @@ from mpaging.widgets.plots import UNIQUE, figure_svg
 
 Part = Axes | Figure | Drawing | str
 
-_ALT = "mp-alt-pending"  # stands for a picture's text alternative, which may follow the caption
+_ALT = "mp-alt-pending"  # stands for a picture's text alternative, which can be set later
 _outputs = itertools.count()
 
 
@@ -32,7 +31,7 @@ class Frame:
     *parts : matplotlib axes or figures, tables, strings
         Pictures sit side by side where there is room, and stack on a phone.
     caption : str
-        A sentence or two, shown below and read out when it changes. It can be set again later.
+        A sentence or two, shown below and read out when it changes.
     alt : str, optional
         What the pictures show, for a reader who cannot see them. The caption by default.
 
@@ -42,29 +41,26 @@ class Frame:
     <Frame: A short run.>
     """
 
-    caption: str
-    alt: str
-
     def __init__(self, *parts: Part, caption: str, alt: str | None = None) -> None:
         self._drawn = [self._element(part, place) for place, part in enumerate(parts)]
-        self._given_alt = alt
-        self.caption = caption  # which also sets `alt` and `_parts`
+        self.caption, self.alt = caption, alt
+        _ = self._parts  # now, so that a picture with no words is refused at once
 
-    def __setattr__(self, name: str, value: Any) -> None:
-        if name == "alt":
-            raise AttributeError("This frame is already drawn. Make a new Frame with that alt.")
-        if name == "caption":
-            self._label(value)
-        super().__setattr__(name, value)
+    @property
+    def alt(self) -> str:
+        return self._alt or _plain(self.caption)
 
-    def _label(self, caption: str) -> None:
-        alt = self._given_alt or _plain(caption)
+    @alt.setter
+    def alt(self, text: str | None) -> None:
+        self._alt = text
+
+    @property
+    def _parts(self) -> list[Html]:
+        alt = str(self.alt)
         if not alt and any('role="img"' in part for part in self._drawn):
             raise ValueError("A picture needs a text alternative. Give a caption, or alt.")
-        vars(self).update(alt=alt)
-        self._parts = [part.replace(_ALT, str(alt), 1) for part in self._drawn]
-        if caption:
-            self._parts.append(tag("p", caption, class_="mp-caption"))
+        caption = [tag("p", self.caption, class_="mp-caption")] if self.caption else []
+        return [part.replace(_ALT, alt, 1) for part in self._drawn] + caption
 
     def __repr__(self) -> str:
         return printable(f"<Frame: {self.alt}>")
