@@ -90,6 +90,23 @@ def test_without_scripts_each_widget_shows_a_frame(browser):
     page.close()
 
 
+def test_after_going_back_each_frame_belongs_to_its_controls(browser):
+    with visit(browser, (SITE / "book" / "03-dominating.html").as_uri()) as page:
+        controls = page.locator(".mp-control :is(input, select)")
+
+        def shown():
+            positions = controls.evaluate_all("(all) => all.map((control) => control.value)")
+            return positions, page.locator(".mp-value, .mp-caption").all_text_contents()
+
+        first = shown()
+        for control in controls.all():
+            control.press("End")
+        moved = shown()
+        page.goto((SITE / "book" / "licences.html").as_uri(), wait_until="networkidle")
+        page.go_back(wait_until="networkidle")
+        assert shown() == moved != first
+
+
 def test_the_site_and_its_search_work_under_a_sub_path(browser):
     with serve(SITE) as address, visit(browser, f"{address}search.html?q=Bellman") as page:
         page.locator("#search-results a[href*='02-markov']").first.click()

@@ -73,11 +73,14 @@ for (const root of document.querySelectorAll("[data-explorer]:not([data-ready])"
     });
   } else {
     const inputs = [...root.querySelectorAll(".mp-control :is(input, select)")];
-    const read = () => show(inputs.reduce((index, input, i) => {
+    const chosen = () => inputs.reduce((index, input, i) => {
       const text = data.texts[i][input.value];
       if (input.type === "range") input.nextSibling.textContent = input.ariaValueText = text;
       return index * data.texts[i].length + Number(input.value);
-    }, 0));
+    }, 0);
+    const read = () => show(chosen());
+    // After Back, the browser may put the controls where the reader left them, with no input event.
+    addEventListener("pageshow", () => chosen() === current || read());
     inputs.forEach((input, i) => {
       input.value = data.start[i];
       input.addEventListener("input", read);
